@@ -1,0 +1,61 @@
+"""Where the built-in formats live. Each is imported on first use."""
+
+# Raise it when a reader or a built-in profile gives other values for the same bytes:
+# stores then read their originals again.
+READERS_VERSION = 1
+
+FORMATS = {
+    "oai_dc": "crosswalks.dublin_core:OAI_DC",
+    "qdc": "crosswalks.qualified_dc:QDC",
+    "dim": "crosswalks.dspace:DIM",
+    "xoai": "crosswalks.dspace:XOAI",
+    "datacite": "crosswalks.datacite:DATACITE",
+    "oai_openaire": "crosswalks.openaire:OAI_OPENAIRE",
+    "mods": "crosswalks.mods:MODS",
+    "oai_cerif_openaire": "crosswalks.cerif:CERIF",
+    "marc21": "crosswalks.marc:MARCXML",
+    "marcxchange": "crosswalks.marc:MARCXCHANGE",
+    "iso2709": "crosswalks.marc:ISO2709",
+    "unimarc": "crosswalks.marc:UNIMARC",
+    "pmb": "crosswalks.marc:PMB",
+    "bisis": "crosswalks.marc:BISIS",
+    "csv": "crosswalks.tables:CSV",
+    "xlsx": "crosswalks.tables:XLSX",
+    "ris": "crosswalks.ris:RIS",
+    "bibtex": "crosswalks.bibtex:BIBTEX",
+    "jsonl": "crosswalks.json_lines:JSONL",
+    "omeka": "crosswalks.omeka:OMEKA",
+}
+
+ALIASES = {
+    "dc": "oai_dc",
+    "oai_dcterms": "qdc",
+    "openaire": "oai_openaire",
+    "cerif": "oai_cerif_openaire",
+    "marcxml": "marc21",
+    "marc": "iso2709",
+    "mrc": "iso2709",
+    "pmb-xml": "pmb",
+    "pmbxml": "pmb",
+    "tsv": "csv",
+    "bib": "bibtex",
+}
+
+# The namespace of a payload's root element, and the format that reads it.
+NAMESPACES = {
+    "http://www.openarchives.org/OAI/2.0/oai_dc/": "oai_dc",
+    "http://purl.org/dc/elements/1.1/": "oai_dc",
+    "http://purl.org/dc/terms/": "qdc",
+    "http://www.openarchives.org/OAI/2.0/oai_dcterms/": "qdc",
+    "http://www.dspace.org/xmlns/dspace/dim": "dim",
+    "http://www.lyncode.com/xoai": "xoai",
+    "http://datacite.org/schema/kernel-3": "datacite",
+    "http://datacite.org/schema/kernel-4": "datacite",
+    "http://namespace.openaire.eu/schema/oaire/": "oai_openaire",
+    "http://www.loc.gov/mods/v3": "mods",
+    "https://www.openaire.eu/cerif-profile/1.1/": "oai_cerif_openaire",
+    "https://www.openaire.eu/cerif-profile/1.2/": "oai_cerif_openaire",
+    "http://www.loc.gov/MARC21/slim": "marc21",
+    "info:lc/xmlns/marcxchange-v1": "marcxchange",
+    "info:lc/xmlns/marcxchange-v2": "marcxchange",
+}

@@ -1,0 +1,52 @@
+"""Volume, issue and pages in a line of text, for formats that have no fields for them."""
+
+import re
+
+from crosswalks.dates import year_of
+from crosswalks.model import Record, Value
+
+_PAGES = re.compile(r"(?:(?:pp?|str|стр|S)\.\s*)?([\w.]+?)\s*(?:[-‐‑–—]+\s*([\w.]+?))?\.?")
+
+
+def page_values(text: str) -> list[Value]:
+    """`pp. 10-19` as a start and an end page. What is no simple range stays whole, as the start page."""
+    text = text.strip()
+    match = _PAGES.fullmatch(text) if len(text) < 60 else None
+    if match is None:
+        return [Value("start_page", text)] if text else []
+    return [Value("start_page", match[1]), *([Value("end_page", match[2])] if match[2] else [])]
+
+
+def pages(record: Record) -> str:
+    return "-".join(filter(None, (record.text("start_page"), record.text("end_page"))))
+
+
+def numbering(record: Record) -> str:
+    """`vol. 3, no. 2 (2020), p. 10-19`, or as much of it as is known."""
+    labelled = (("vol. ", record.text("volume")), ("no. ", record.text("issue")))
+    volume = ", ".join(label + text for label, text in labelled if text)
+    if volume and (year := year_of(record.text("issued"))):
+        volume += f" ({year})"
+    labelled = (("art. ", record.text("article_number")), ("p. ", pages(record)))
+    return ", ".join(filter(None, (volume, *(label + text for label, text in labelled if text))))
+
+
+def host_citation(record: Record) -> str:
+    return ", ".join(filter(None, (record.text("host_title"), numbering(record))))
+
+
+def full_title(record: Record) -> str:
+    """The first title with its subtitle and part."""
+    title = record.first("title", "name")
+    if title is None:
+        return ""
+    text = title.text
+    for value in record.all("subtitle", "part_number", "part_title"):
+        if value.lang in (title.lang, None):
+            text = join_title(text, value)
+    return text
+
+
+def join_title(title: str, more: Value) -> str:
+    mark = ":" if more.term == "subtitle" else "."
+    return f"{title}{'' if title.endswith(('?', '!', mark)) else mark} {more.text}"

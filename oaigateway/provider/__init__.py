@@ -1,0 +1,1 @@
+"""The OAI-PMH data provider: arguments in, bytes out. Internal."""

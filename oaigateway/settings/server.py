@@ -1,0 +1,7 @@
+"""The `[server]` table."""
+
+from oaigateway.settings.base import Section
+
+
+class Server(Section, frozen=True, kw_only=True):
+    workers: int | None = None

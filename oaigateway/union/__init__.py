@@ -1,0 +1,1 @@
+"""The union catalogue: one record per work across all sources. Internal."""

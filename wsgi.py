@@ -1,0 +1,1 @@
+"""For any WSGI server: `gunicorn wsgi:application`."""
