@@ -1,0 +1,1 @@
+"""All outgoing HTTP, and tolerant reading of OAI-PMH responses."""

@@ -1,0 +1,256 @@
+"""An OAI-PMH response, read tolerantly. What is not a whole response is an error, never an empty list."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from lxml import etree
+from lxml.etree import _Element
+
+from crosswalks.model import Foreign, Item, Original, Provenance, Rejected
+from crosswalks.xml import local_name, namespace_of, parser
+from oaigateway.client.decoding import encoding_of, excerpt, to_utf8
+from oaigateway.client.errors import CutOffError, LimitError, NotOaiError
+from oaigateway.client.payloads import OAI, earlier_origin, foreign_format, format_of, payload_of
+from oaigateway.client.salvage import ROOT_END, ROOT_START, Salvage, salvage
+
+VERBS = ("Identify", "ListMetadataFormats", "ListSets", "GetRecord", "ListIdentifiers", "ListRecords")
+MAX_PROLOGUE = 1 << 16
+
+_NAMES = {
+    f"{{{OAI}}}{name}": name for name in ("header", "metadata", "about", "identifier", "datestamp", "setSpec")
+}
+_PROLOGUE = re.compile(
+    rb"(?:\xef\xbb\xbf)?(?:<\?xml\s[^<>]*+>)?(?:\s++|<\?(?!xml\s).*?\?>|<!--.*?-->)*+", re.DOTALL
+)
+_EPILOGUE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
+
+
+class Repair(NamedTuple):
+    what: str
+    # Empty for the envelope.
+    identifier: str = ""
+
+
+class Header(NamedTuple):
+    identifier: str
+    datestamp: str
+    sets: tuple[str, ...]
+    deleted: bool
+
+
+class Identity(NamedTuple):
+    name: str
+    base_url: str
+    admin_emails: list[str]
+    earliest_datestamp: str
+    deleted_record: str
+    granularity: str
+
+    @property
+    def has_seconds(self) -> bool:
+        return "hh:mm:ss" in self.granularity.lower()
+
+
+def looks_like_response(head: bytes) -> bool:
+    head = head[:MAX_PROLOGUE]
+    return ROOT_START.search(to_utf8(head, encoding_of(head))) is not None
+
+
+def parse_response(data: bytes, *, charset: str | None = None, encoding: str | None = None) -> Response:
+    """`charset`, from HTTP, is used only for bytes that the XML's own encoding cannot explain."""
+    data = to_utf8(data, encoding or encoding_of(data))
+    root = ROOT_START.search(data, 0, MAX_PROLOGUE)
+    prologue = data[: root.start() if root else MAX_PROLOGUE]
+    if b"<!ENTITY" in prologue:
+        raise LimitError(
+            "The response declares XML entities, which OAI-PMH forbids. They are never expanded."
+        )
+    if root is None:
+        what = "is an HTML page, not" if b"<html" in prologue.lower() else "is not"
+        raise NotOaiError(f"The response {what} OAI-PMH: {excerpt(prologue.decode(errors='replace'))}.")
+    repairs = [] if _PROLOGUE.fullmatch(prologue) else ["What came before the document was left out."]
+    data = data[root.start() :]
+    try:
+        found = Salvage(etree.fromstring(data, parser()))
+    except etree.XMLSyntaxError:
+        end = max((match.end() for match in ROOT_END.finditer(data)), default=0)
+        if not end:
+            raise _cut_off(data, charset) from None
+        if not _EPILOGUE.fullmatch(data, end):
+            repairs.append("What came after the document was left out.")
+        found = salvage(data[:end], charset)
+    found.envelope_repairs[:0] = repairs
+    return Response(found)
+
+
+def _cut_off(data: bytes, charset: str | None) -> CutOffError:
+    error = CutOffError(f"The response is cut off: it stops after {len(data):,} bytes, before its end tag.")
+    try:
+        error.response = Response(salvage(data, charset, cut=True))
+    except NotOaiError:
+        error.response = None
+    return error
+
+
+def _text(element: _Element | None) -> str:
+    if element is None:
+        return ""
+    return ("".join(element.itertext()) if len(element) else element.text or "").strip()
+
+
+def read_header(header: _Element) -> Header:
+    identifier = datestamp = ""
+    sets: dict[str, None] = {}
+    for child in header:
+        name = _NAMES.get(child.tag) or local_name(child)
+        if name == "identifier":
+            identifier = identifier or _text(child)
+        elif name == "datestamp":
+            datestamp = _text(child)
+        elif name == "setSpec" and (spec := _text(child)):
+            sets[spec] = None
+    status = header.get("status")
+    return Header(
+        identifier, datestamp, tuple(sets), status is not None and status.strip().lower() == "deleted"
+    )
+
+
+class Response:
+    def __init__(self, found: Salvage) -> None:
+        self.root = root = found.root
+        self.response_date = _text(root.find("{*}responseDate"))
+        request = root.find("{*}request")
+        self.base_url = _text(request).partition("?verb=")[0]
+        self.arguments = {} if request is None else dict(request.items())
+        self.body = next((child for child in root if local_name(child) in VERBS), None)
+        self.verb = "" if self.body is None else local_name(self.body)
+        # Some servers put errors and tokens a level too deep or too high.
+        places = [root] if self.body is None else [self.body, root]
+        errors = (error for place in places for error in place.iterchildren("{*}error"))
+        self.errors = [(error.get("code", "").strip(), _text(error)) for error in errors]
+        self.codes = {code for code, _ in self.errors}
+        tokens = [token for place in places for token in place.iterchildren("{*}resumptionToken")]
+        self.token_element = next(filter(_text, tokens), tokens[0] if tokens else None)
+        self.token = _text(self.token_element)
+        size = "" if self.token_element is None else self.token_element.get("completeListSize", "").strip()
+        self.complete_list_size = int(size) if re.fullmatch("[0-9]{1,12}", size) else None
+        # The number of the first record, where a response is a piece of a file.
+        self.first_place = 1
+        self._salvage = found
+
+    def records(self) -> list[_Element]:
+        return [] if self.body is None else list(self.body.iterchildren("{*}record"))
+
+    def __len__(self) -> int:
+        """How many things the list holds, those beyond repair included."""
+        names = ("{*}record", "{*}header", "{*}set", "{*}metadataFormat")
+        return len(self._salvage.rejected) + (
+            0 if self.body is None else len(list(self.body.iterchildren(*names)))
+        )
+
+    def __bool__(self) -> bool:
+        return True
+
+    @property
+    def rejected(self) -> list[Rejected]:
+        for at, one in self._salvage.rejected.items():
+            one.place = f"record {self.first_place + at}"
+        return list(self._salvage.rejected.values())
+
+    @property
+    def repairs(self) -> list[Repair]:
+        found = [Repair(what) for what in self._salvage.envelope_repairs]
+        if self._salvage.record_repairs:
+            for at, record in enumerate(self.records()):
+                identifier = _text(record.find("{*}header/{*}identifier"))
+                found += (Repair(what, identifier) for what in self._salvage.record_repairs.get(at, ()))
+        return found
+
+    def header_elements(self) -> list[_Element]:
+        if self.body is None:
+            return []
+        return self.body.findall("{*}header") or self.body.findall("{*}record/{*}header")
+
+    def headers(self) -> list[Header]:
+        return [read_header(header) for header in self.header_elements()]
+
+    def items(
+        self, base_url: str | None = None, foreign: Foreign | None = None, file: str = ""
+    ) -> list[Item | Rejected]:
+        """Every record, in order. `foreign` is the format as the repository announces it."""
+        found: list[Item | Rejected] = []
+        rejected, repairs = self._salvage.rejected, self._salvage.record_repairs
+        for at, record in enumerate(self.records()):
+            while len(found) in rejected:
+                found.append(rejected[len(found)])
+            found.append(self._item(record, base_url or self.base_url, foreign, tuple(repairs.get(at, ()))))
+        found += [one for at, one in rejected.items() if at >= len(found)]
+        for number, one in enumerate(found, self.first_place):
+            one.place, one.file = f"record {number}", file
+        return found
+
+    def _item(
+        self, record: _Element, base_url: str, foreign: Foreign | None, repairs: tuple[str, ...]
+    ) -> Item | Rejected:
+        header = metadata = earlier = None
+        for child in record:
+            name = _NAMES.get(child.tag) or local_name(child)
+            if name == "header":
+                header = child
+            elif name == "metadata":
+                metadata = child
+            elif name == "about":
+                earlier = earlier or earlier_origin(child)
+        if header is None:
+            return _rejection(record, "", "It has no header.")
+        identifier, datestamp, sets, deleted = read_header(header)
+        if not identifier:
+            return _rejection(record, "", "It has no identifier.")
+        item = Item(id=identifier, sets=sets, datestamp=datestamp, repairs=repairs)
+        if deleted or record.get("status") == "deleted":
+            item.deleted = True
+            return item
+        payload = None if metadata is None else payload_of(metadata)
+        if payload is None:
+            return _rejection(record, identifier, "It has no metadata, and is not marked as deleted.")
+        data = etree.tostring(payload, encoding="UTF-8", with_tail=False)
+        if name := format_of(payload) or "":
+            item.original = Original(name, data)
+            item.original.cache["element"] = payload
+        else:
+            prefix = foreign.prefix if foreign else self.arguments.get("metadataPrefix", "")
+            unknown = foreign_format(payload, prefix, foreign)
+            item.original = Original(unknown.prefix, data, foreign=unknown)
+        if base_url:
+            namespace = namespace_of(payload)
+            item.provenance = Provenance(
+                base_url, identifier, datestamp, namespace, self.response_date, True, earlier
+            )
+        return item
+
+    def identity(self) -> Identity:
+        body = self.root if self.body is None else self.body
+        name, url, earliest, deleted, granularity = (
+            _text(body.find(f"{{*}}{field}"))
+            for field in ("repositoryName", "baseURL", "earliestDatestamp", "deletedRecord", "granularity")
+        )
+        emails = [_text(email) for email in body.iterchildren("{*}adminEmail")]
+        return Identity(name, url, emails, earliest, deleted.lower(), granularity)
+
+    def sets(self) -> list[tuple[str, str]]:
+        return [(spec, name) for spec, name in self._rows("set", "setSpec", "setName") if spec]
+
+    def formats(self) -> list[Foreign]:
+        rows = self._rows("metadataFormat", "metadataPrefix", "metadataNamespace", "schema")
+        return [Foreign(*row) for row in rows if row[0]]
+
+    def _rows(self, name: str, *fields: str) -> list[list[str]]:
+        rows = () if self.body is None else self.body.iterchildren(f"{{*}}{name}")
+        return [[_text(row.find(f"{{*}}{field}")) for field in fields] for row in rows]
+
+
+def _rejection(record: _Element, identifier: str, reason: str) -> Rejected:
+    data = etree.tostring(record, encoding="UTF-8", with_tail=False)
+    return Rejected(place="", reason=reason, data=data, id=identifier)
