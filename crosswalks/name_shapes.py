@@ -1,0 +1,150 @@
+"""How much a few words look like a whole name, a family name or given names."""
+
+import re
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from crosswalks.data_files import rows
+from crosswalks.names import organisation_words, particles
+from crosswalks.text import fold, words
+
+NEVER = 1e6
+
+_INITIALS = re.compile(
+    r"(?:-?(?:[^\W\d_]|Lj|Nj|Dž|Dj|Ch|Th|Ph|Yu|Ya|Zh|Sh|Kh|Wm)\.)+(?:-?[^\W\d_])?|[^\W\d_](?:-\w\.?)?"
+)
+_CAPITALS = re.compile(r"[^\W\d_]{2,3}\.?")
+_DATES = re.compile(
+    r"(?:(?:b|d|ca|fl)\.|born|died|active|approximately)?\s*-?\d{2,4}\??(?:[-–\s][-–\w.?\s]{0,24})?\.?"
+)
+_IDEOGRAPHS = re.compile("[\u3040-\u9fff\uac00-\ud7af]{2,5}")
+_EDGES = "\0.:*'\"“”"
+
+
+class Shape(NamedTuple):
+    """Costs: 0 is typical, 3 is rare, and 6 is hardly ever seen."""
+
+    direct: float  # as `Given Family` or `Family AB`
+    family: float  # before the comma of `Family, Given`
+    given: float  # after it
+    organisation: bool = False
+    trailer: bool = False  # a suffix, a role or life dates
+    only_initials: bool = False
+    known_given: bool = False
+
+
+@cache
+def _words(kind: str) -> frozenset[str]:
+    return frozenset(
+        fold(word) for row in rows("name_words.csv") if row["kind"] == kind for word in row["words"].split()
+    )
+
+
+@cache
+def _family_endings() -> tuple[str, ...]:
+    return tuple(_words("ending"))
+
+
+@lru_cache(maxsize=32768)
+def word_class(word: str) -> str:
+    """I initials, C a few capitals, P particle, G given name, F family name, W other word, x no name's word."""
+    if word in particles():
+        return "P"
+    if word[0].isupper() or word[0] == "-":
+        if _INITIALS.fullmatch(word):
+            return "I"
+        if word.isupper() and _CAPITALS.fullmatch(word) and fold(word) not in _words("given"):
+            return "C"
+    elif _INITIALS.fullmatch(word):
+        return "I"
+    folded = fold(word).strip(_EDGES)
+    if not any(map(str.isalpha, folded)) or folded in _words("function") or "@" in folded:
+        return "x"
+    if folded in _words("given"):
+        return "G"
+    if folded in particles():
+        return "P"
+    if folded in _words("family"):
+        return "F"
+    if folded.partition("-")[0] in _words("given"):
+        return "G"
+    family = len(folded) > 4 and (folded.endswith(_family_endings()) or folded.startswith(("mc", "o'")))
+    return "F" if family else "W"
+
+
+@lru_cache(maxsize=16384)
+def shape_of(text: str) -> Shape:
+    found = words(text)
+    if not found or _DATES.fullmatch(text.strip("\0 ")) or _is_trailer(text, found):
+        return Shape(NEVER, NEVER, NEVER, trailer=True)
+    organisation = not organisation_words().isdisjoint(found)
+    if _IDEOGRAPHS.fullmatch(text):
+        return Shape(0 if len(text) > 2 else 2, len(text) - 1, len(text) - 1)
+    # "J.Smith" is two words, and a title or a suffix says nothing about the rest.
+    tokens = re.sub(r"(?<=\.)(?=\w{3})", " ", text.replace("\0", " ")).split()
+    kept = [one for one in tokens if fold(one).replace(".", "") not in _words("affix")] or tokens
+    classes = "".join(map(word_class, kept))
+    if "x" in classes or len(classes) > 7:
+        return Shape(9, 9, 9, organisation or "x" in classes)
+    if len(classes) > 1 and text.isupper() and "I" not in classes:
+        classes = classes[:-1].replace("C", "W") + classes[-1]
+    return Shape(
+        _direct(classes),
+        _family(classes),
+        _given(classes),
+        organisation,
+        only_initials=not classes.strip("I"),
+        known_given=classes[0] == "G" or classes[-1] == "I",
+    )
+
+
+def _is_trailer(text: str, found: list[str]) -> bool:
+    """`Jr.`, `PhD`, `editor`. Capitals that could be initials, as in `Smith, MD`, are not."""
+    joined = "".join(found)
+    if len(joined) <= 2 and text.isupper() and joined != "ii":
+        return False
+    if text == "Ed":
+        return False
+    return joined in _words("affix") or joined in _words("role") or set(found) <= _words("role")
+
+
+def _direct(classes: str) -> float:
+    names = classes.replace("P", "")
+    if not classes.strip("I"):
+        return NEVER
+    if len(classes) == 1:
+        return 5
+    if len(names) < 2:
+        return 4 if classes[0] == "P" else 2.5
+    first, last = classes[0], classes[-1]
+    if last in "IC":
+        if first == "I":
+            return 1 if last == "C" else 6
+        # "Smith JA" is common, "Smith J." less so, and "John A." is only given names.
+        return {"G": 3.5, "F": 0.5}.get(first, 1.5) - (last == "C") * (2 if first == "G" else 0.5)
+    if "I" in names:
+        return 0
+    start = {"G": 0, "C": 0.5, "W": 1, "F": 1.8, "P": 2}[first]
+    end = {"F": 0, "W": 0.3, "G": 1.5, "P": 2}[last]
+    return start + end + max(0, len(names) - 3)
+
+
+def _family(classes: str) -> float:
+    names = classes.replace("P", "")
+    if "I" in names:
+        return 6
+    if len(names) < 2:
+        return 0.5 if names in ("G", "C") else 0
+    return {"G": 3, "F": 0.5}.get(classes[0], 1.2) + 2 * (names[-1] == "C") + len(names) - 2
+
+
+def _given(classes: str) -> float:
+    names = classes.replace("P", "")
+    if len(names) < 2:
+        return {"F": 1.5, "W": 0.5}.get(names, 0)
+    if names[-1] in "IC":
+        return {"F": 3, "W": 0.5}.get(names[0], 0) + (names[-1] == "C")
+    last = {"G": 0, "W": 1.2, "F": 2}[names[-1]]
+    if "I" in names:  # "J. Robert" is common; "John A. Smith" is a whole name
+        return last * 1.5 + (0.5 if names[0] == "I" else 2)
+    return last + {"G": 0, "F": 1.5}.get(names[0], 0.5) + 0.7 * (len(names) - 2)
