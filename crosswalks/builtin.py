@@ -20,6 +20,7 @@ FORMATS = {
     "pmb": "crosswalks.marc:PMB",
     "bisis": "crosswalks.marc:BISIS",
     "csv": "crosswalks.tables:CSV",
+    "tsv": "crosswalks.tables:TSV",
     "xlsx": "crosswalks.tables:XLSX",
     "ris": "crosswalks.ris:RIS",
     "bibtex": "crosswalks.bibtex:BIBTEX",
@@ -37,7 +38,8 @@ ALIASES = {
     "mrc": "iso2709",
     "pmb-xml": "pmb",
     "pmbxml": "pmb",
-    "tsv": "csv",
+    "json": "jsonl",
+    "ndjson": "jsonl",
     "bib": "bibtex",
 }
 
