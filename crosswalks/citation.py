@@ -1,10 +1,14 @@
 """Volume, issue and pages in a line of text, for formats that have no fields for them."""
 
 import re
+from collections.abc import Sequence
+
+from msgspec import structs
 
 from crosswalks.dates import year_of
 from crosswalks.model import Record, Value
 
+TITLE_PARTS = frozenset({"subtitle", "part_number", "part_title"})
 _PAGES = re.compile(r"(?:(?:pp?|str|стр|S)\.\s*)?([\w.]+?)\s*(?:[-‐‑–—]+\s*([\w.]+?))?\.?")
 
 
@@ -50,3 +54,25 @@ def full_title(record: Record) -> str:
 def join_title(title: str, more: Value) -> str:
     mark = ":" if more.term == "subtitle" else "."
     return f"{title}{'' if title.endswith(('?', '!', mark)) else mark} {more.text}"
+
+
+def with_whole_titles(values: Sequence[Value]) -> list[Value]:
+    """The values with subtitles and parts joined to their titles, and series numbers to their series."""
+    joined: list[Value] = []
+    titles: dict[str | None, int] = {}
+    parts = []
+    for value in values:
+        if value.term in TITLE_PARTS:
+            parts.append(value)
+        elif value.term == "series_number" and joined and joined[-1].term == "series":
+            joined[-1] = structs.replace(joined[-1], text=f"{joined[-1].text} ; {value.text}")
+        else:
+            if value.term == "title":
+                titles.setdefault(value.lang, len(joined))
+            joined.append(value)
+    if not titles:
+        return joined + parts
+    for part in parts:
+        at = titles.get(part.lang, min(titles.values()))
+        joined[at] = structs.replace(joined[at], text=join_title(joined[at].text, part))
+    return joined

@@ -30,13 +30,14 @@ _MONTHS = {
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?))?(?!\d)|(\d{4})(\d\d)(\d\d)$", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?) ?([-/.]) ?(\d\d?) ?\2 ?(\d{4})(?!\d)", re.ASCII)
 _YEAR = re.compile(r"(?<!\d)(1\d{3}|2[01]\d\d)(?!\d)", re.ASCII)
+_PLAIN_YEAR = re.compile(r"[\[c©p ]*\d{4}[\]. ]*", re.ASCII)
 _DAY = re.compile(r"(?<![\d:-])(\d\d?)(?![\d:-])", re.ASCII)
 
 
 @lru_cache(maxsize=16384)
 def iso_date(text: str) -> str | None:
     """`YYYY`, `YYYY-MM` or `YYYY-MM-DD`, as far as is certain: `c1993.` is 1993, `03/04/2020` 2020."""
-    text = text.strip()
+    text = text.strip().removeprefix("info:eu-repo/date/embargoEnd/")
     if match := _YEAR_FIRST.match(text):
         year, month, day = match.group(1, 3, 4) if match[1] else match.group(5, 6, 7)
         return _real(int(year), int(month), int(day or 0))
@@ -63,6 +64,13 @@ def _real(year: int, month: int, day: int) -> str | None:
         return date(year, month, day).isoformat()
     except ValueError:
         return f"{year:04}-{month:02}"
+
+
+def tidy_date(text: str) -> str:
+    """The ISO form of a date that says no more than that form does: `c1993.`, but not `1993 or later`."""
+    text = text.strip()
+    plain = _PLAIN_YEAR.fullmatch(text) or text.startswith("info:eu-repo/date/")
+    return (iso_date(text) if plain else None) or text
 
 
 def year_of(text: str) -> int | None:

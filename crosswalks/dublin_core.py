@@ -1,28 +1,38 @@
 """Simple Dublin Core, as `oai_dc`."""
 
 import re
-from collections.abc import Callable
 from functools import lru_cache
 
 from lxml.etree import _Element
 from msgspec import structs
 
 from crosswalks import identifiers
-from crosswalks.citation import host_citation, join_title
+from crosswalks.citation import TITLE_PARTS, host_citation, with_whole_titles
 from crosswalks.data_files import rows
-from crosswalks.dates import iso_date
+from crosswalks.dates import iso_date, tidy_date
 from crosswalks.errors import RecordError
-from crosswalks.languages import lang_attribute
+from crosswalks.fields import (
+    EMBARGO_END,
+    REFINABLE,
+    field_term,
+    is_unknown_field,
+    read_field,
+    record_of,
+    refined,
+)
+from crosswalks.languages import lang_attribute, language_attributes
+from crosswalks.links import completed
 from crosswalks.model import Identifier, Record, Value
+from crosswalks.names import inverted
 from crosswalks.registry import Context, Format
 from crosswalks.terms import AGENTS, Term
-from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, TYPES, VERSIONS, Vocabulary, kind_of_work
-from crosswalks.xml import DECLARATION, XML_LANG, XSI, escape, local_name, text_of
+from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, TYPES, VERSIONS, Vocabulary
+from crosswalks.xml import DECLARATION, XML_LANG, XSI, Child, escape, legal, text_of
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/oai_dc/"
 SCHEMA = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
 DC = "http://purl.org/dc/elements/1.1/"
-EMBARGO_END = "info:eu-repo/date/embargoEnd/"
+DCTERMS = "http://purl.org/dc/terms/"
 
 # The fifteen elements in their usual order, and the term that each is read as unless its text says more.
 ELEMENTS: dict[str, Term] = {
@@ -42,90 +52,75 @@ ELEMENTS: dict[str, Term] = {
     "coverage": "coverage",
     "rights": "rights",
 }
-_BY_TAG = {f"{{{DC}}}{name}": term for name, term in ELEMENTS.items()}
+_BY_TAG: dict[object, Term] = {f"{{{DC}}}{name}": term for name, term in ELEMENTS.items()}
 # The element that each term is written to.
 ELEMENT_OF = {term: row["element"] for row in rows("dublin_core.csv") for term in row["terms"].split("|")}
-_LICENCE = re.compile(
-    r"https?://(?:www\.)?(?:creativecommons\.org|opensource\.org|opendatacommons\.org|spdx\.org)/\S+"
-)
-_NAMED_BY_LINK = AGENTS | {"publisher", "subject", "type", "coverage", "language"}
+_NAMED_BY_LINK = AGENTS | {"publisher", "subject", "type", "coverage", "language", "part_of", "event"}
 _ROLES: dict[str, Term] = {"author": "creator", "editor": "editor", "advisor": "advisor"}
-
-
-@lru_cache(maxsize=2048)
-def _rights_term(text: str) -> Term:
-    return "access" if ACCESS_RIGHTS.find(text) else "license" if _LICENCE.fullmatch(text) else "rights"
-
-
-_REFINE: dict[Term, Callable[[str], Term]] = {
-    "identifier": identifiers.recognise,
-    "rights": _rights_term,
-    "type": lambda text: "version" if VERSIONS.find(text) else "type",
-    "date": lambda text: "embargo_end" if text.startswith(EMBARGO_END) else "date",
+_RESOURCE = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}resource"
+# The prefix that field names have, by a part of the namespace. Any other namespace counts as Dublin Core.
+_PREFIXES = {
+    "/dc/terms": "dcterms",
+    "/bibo": "bibo",
+    "/prism": "prism",
+    "rdf-syntax": "rdf",
+    "/oaire": "oaire",
 }
+# Encoding schemes in `xsi:type` that change what an element holds.
+_SCHEMES = {"lcsh", "mesh", "ddc", "udc", "lcc"}
 
 
-def refined(term: Term, text: str, lang: str | None = None) -> Value:
-    """The value of one of the fifteen elements, under the narrowest term that its text shows."""
-    if term in _REFINE:
-        return Value(_REFINE[term](text), text, lang)
-    if term == "source" and len(text) < 32 and (found := identifiers.recognise(text)) in ("issn", "isbn"):
-        return Value(found, text, lang, "source")
-    if term == "relation" and text.startswith(f"{EU_REPO}altIdentifier/doi/"):
-        return Value("doi", text, lang, "relation")
-    return Value(term, text, lang)
+@lru_cache(maxsize=1024)
+def _field_name(tag: str) -> str:
+    namespace, _, name = tag.rpartition("}")
+    return f"{next((prefix for part, prefix in _PREFIXES.items() if part in namespace), 'dc')}.{name}"
 
 
-def read_value(element: _Element, term: Term | None = None) -> Value | None:
-    """One child of a Dublin Core record. Which date is the issue date is for `mark_issued` to say."""
-    if term is None:
-        # An element that is not one of the fifteen keeps its text, as a note.
-        name = local_name(element)
-        term = ELEMENTS.get(name.lower().partition(".")[0], "note") if name else None
-    text = text_of(element) if term else ""
-    if not term or not text:
-        return None
-    attributes = element.items()
-    if not attributes:
-        return refined(term, text) if term in _REFINE or term in ("source", "relation") else Value(term, text)
+def read_child(element: _Element) -> list[Value]:
+    """One child of a simple or qualified Dublin Core record. `record_of` says which date is the issue date."""
+    tag, attributes = element.tag, element.items()
+    term = _BY_TAG.get(tag)
+    if term and not attributes:
+        text = text_of(element)
+        return [refined(term, text) if term in REFINABLE else Value(term, text)] if text else []
+    if not isinstance(tag, str):
+        return []
     found = dict(attributes)
-    lang = found.get(XML_LANG) or None
-    if term not in _NAMED_BY_LINK or (lang and len(found) == 1):
-        return refined(term, text, lang)
+    text, lang = text_of(element) or found.get(_RESOURCE, "").strip(), found.get(XML_LANG) or None
+    if term and len(found) == 1 and lang:
+        return [refined(term, text, lang)] if text else []
+    name = _field_name(tag)
+    scheme = found.get(f"{{{XSI}}}type", "").rpartition(":")[2].lower()
+    if scheme in _SCHEMES and name.endswith(".subject"):
+        name = f"dc.subject.{scheme}"
+    field = field_term(name)
+    if field is None:
+        # An element that we do not know keeps its text.
+        return [Value("note", text, lang)] if text else []
+    if field.term not in _NAMED_BY_LINK:
+        return read_field(name, text, lang)
     # Omeka S gives a linked resource as a title with an `href`, or as an address with a `title`.
     address = found.get("href")
     if (title := found.get("title", "").strip()) and identifiers.is_url(text):
         text, address = title, text
-    ids = [Identifier("uri", address)] if address else []
+    return [_with_link(value, address, found) for value in read_field(name, text, lang)]
+
+
+def _with_link(value: Value, address: str | None, attributes: dict[str, str]) -> Value:
+    term, ids = value.term, [Identifier("uri", address)] if address else []
     if term in AGENTS:
-        term = _ROLES.get(found.get("role", ""), term)
-        given = (found.get("id", ""), found.get("authority", ""), address or "")
+        term = _ROLES.get(attributes.get("role", ""), term)
+        given = (attributes.get("id", ""), attributes.get("authority", ""), address or "")
         if orcid := next(filter(None, map(identifiers.orcid, given)), None):
             ids = [Identifier("orcid", orcid), *(one for one in ids if "orcid.org" not in one.value)]
-    return structs.replace(refined(term, text, lang), ids=tuple(ids))
-
-
-def mark_issued(values: list[Value]) -> None:
-    """Turn one plain date into the issue date. DSpace lists deposit times first, so a time of day loses."""
-    best = None
-    for at, value in enumerate(values):
-        if value.term == "issued":
-            return
-        if value.term == "date" and not value.qualifier:
-            timed = value.text[13:14] == ":"
-            if (best is None or not timed) and (date := iso_date(value.text[:10] if timed else value.text)):
-                rank = (timed, date if timed else "", at)
-                best = min(best or rank, rank)
-    if best:
-        values[best[2]] = structs.replace(values[best[2]], term="issued")
+    return structs.replace(value, term=term, ids=tuple(ids))
 
 
 def read(root: _Element) -> Record:
-    values = [value for child in root if (value := read_value(child, _BY_TAG.get(child.tag)))]  # type: ignore[arg-type]
+    values = [value for child in root for value in read_child(child)]
     if not values and (root.text or "").strip():
         raise RecordError("The Dublin Core record holds bare text instead of elements.")
-    mark_issued(values)
-    return Record(kind_of_work(values), values)
+    return record_of(values)
 
 
 _OPEN = (
@@ -135,8 +130,7 @@ _OPEN = (
 _TAGS = {term: (f"<dc:{name}>", f"</dc:{name}>") for term, name in ELEMENT_OF.items()}
 _ORDER = {name: at for at, name in enumerate(ELEMENTS)}
 _CITED = frozenset({"host_title", "volume", "issue", "article_number", "start_page", "end_page"})
-_TITLE_PARTS = frozenset({"subtitle", "part_number", "part_title"})
-_COMPOSED = _CITED | _TITLE_PARTS | {"series_number"}
+_COMPOSED = _CITED | TITLE_PARTS | {"series_number"}
 _VOCABULARIES: dict[Term, Vocabulary] = {"type": TYPES, "access": ACCESS_RIGHTS, "version": VERSIONS}
 
 
@@ -156,18 +150,7 @@ def flattened(record: Record) -> list[Value]:
 
 
 def _composed(record: Record) -> list[Value]:
-    values: list[Value] = []
-    for value in record.values:
-        if value.term in _TITLE_PARTS:
-            titles = [at for at, one in enumerate(values) if one.term == "title"]
-            if titles:
-                at = next((at for at in titles if values[at].lang == value.lang), titles[0])
-                values[at] = structs.replace(values[at], text=join_title(values[at].text, value))
-                continue
-        if value.term == "series_number" and values and values[-1].term == "series":
-            values[-1] = structs.replace(values[-1], text=f"{values[-1].text} ; {value.text}")
-        elif value.term not in _CITED:
-            values.append(value)
+    values = [value for value in with_whole_titles(record.values) if value.term not in _CITED]
     host, start = record.text("host_title"), record.text("start_page")
     cited = any(host in one.text and start in one.text and (host or start) for one in record.all("source"))
     if not cited and (citation := host_citation(record)):
@@ -179,23 +162,27 @@ def _spelled_out(value: Value) -> list[Value]:
     """Formats with a field for each thing give bare codes; in Dublin Core a value must explain itself."""
     term, text = value.term, value.text
     texts = [text]
-    if term == "doi" and (found := identifiers.doi(text)):
-        texts = [identifiers.doi_url(found)]
-    elif term == "handle" and (found := identifiers.handle(text)):
-        texts = [f"https://hdl.handle.net/{found}"]
+    if value.qualifier == "relation":
+        return [value]
+    if term in AGENTS and value.name and value.name.given and "," not in text:
+        texts = [inverted(value.name)]
+    elif term in ("doi", "handle"):
+        texts = [identifiers.address_of(term, text) or text]
+    elif is_unknown_field(value) or (term, value.qualifier) == ("date", "accessioned"):
+        texts = []
     elif term in ("isbn", "issn") and text[:1].isdigit():
         found = identifiers.isbn(text) if term == "isbn" else identifiers.issn(text)
         texts = [f"urn:{term}:{found}" if found else f"{term.upper()} {text}"]
     elif term == "embargo_end" and (found := iso_date(text)):
         texts = [EMBARGO_END + found]
     elif term == "issued":
-        texts = [iso_date(text) or text] if re.fullmatch(r"[\[c©p ]*\d{4}[\]. ]*", text) else texts
+        texts = [tidy_date(text)]
     elif term == "identifier" and value.qualifier and not re.match(r"\(|\w+:", text):
         texts = [f"{value.qualifier}:{text}"] if value.qualifier.isalnum() else texts
     elif term in _VOCABULARIES and text.startswith("http://purl.org/coar/"):
         concept = _VOCABULARIES[term].find(text)
         texts = [EU_REPO + concept.openaire3, text] if concept and concept.openaire3 else texts
-    return [structs.replace(value, text=one) for one in texts if one]
+    return [value if one is text else structs.replace(value, text=one) for one in texts if one]
 
 
 def element_of(value: Value) -> str:
@@ -204,9 +191,25 @@ def element_of(value: Value) -> str:
     return ELEMENT_OF[value.term]
 
 
+def child_of(value: Value, context: Context) -> Child | None:
+    """The element for one value, with its text as it is."""
+    if value.term not in ELEMENT_OF or not value.text:
+        return None
+    name, attributes = element_of(value), language_attributes(value.lang)
+    if address := _orcid_address(name, value, context):
+        attributes["id"] = address
+    return Child(f"{{{DC}}}{name}", attributes, legal(value.text))
+
+
+def _orcid_address(name: str, value: Value, context: Context) -> str | None:
+    wanted = context.orcid_attribute and name == "creator"
+    orcid = identifiers.orcid(value.id("orcid") or "") if wanted else None
+    return orcid and f"https://orcid.org/{orcid}"
+
+
 def write(record: Record, context: Context) -> bytes:
     parts = [_OPEN]
-    for value in flattened(record):
+    for value in flattened(completed(record, context)):
         tags = _TAGS.get(value.term)
         if tags is None or not value.text:
             continue
@@ -214,12 +217,8 @@ def write(record: Record, context: Context) -> bytes:
             parts += (tags[0], escape(value.text), tags[1])
             continue
         name, attributes = element_of(value), lang_attribute(value.lang)
-        if (
-            context.orcid_attribute
-            and name == "creator"
-            and (orcid := identifiers.orcid(value.id("orcid") or ""))
-        ):
-            attributes += f' id="https://orcid.org/{orcid}"'
+        if address := _orcid_address(name, value, context):
+            attributes += f' id="{address}"'
         parts.append(f"<dc:{name}{attributes}>{escape(value.text)}</dc:{name}>")
     parts.append("</oai_dc:dc>")
     return "".join(parts).encode()

@@ -19,11 +19,15 @@ _DOI = re.compile(
 _HANDLE = re.compile(r"(?:https?://hdl\.handle\.net/|hdl:\s*|info:hdl/|handle:\s*)(\d[\w.]*/\S+)", _FLAGS)
 _BARE_HANDLE = re.compile(r"\d[\d.]*/\S+", _FLAGS)
 _ISBN = re.compile(
-    r"(urn:isbn:|[ep]?-?isbn(?:-?1[03](?!\d))?[:\s]*)?"
+    r"(urn:isbn:|info:eu-repo/semantics/altIdentifier/isbn/|[ep]?-?isbn(?:-?1[03](?!\d))?[:\s]*)?"
     r"(97[89](?:[- ]?\d){10}|\d(?:[- ]?\d){8}[- ]?[\dX])(?![\dX-])(.*)",
     _FLAGS | re.DOTALL,
 )
-_ISSN = re.compile(r"(urn:issn:|[ep]?-?issn[:\s]*)?(\d{4})([- ]?)(\d{3}[\dX])(?:\s*\(.*\))?[\s.;]*", _FLAGS)
+_ISSN = re.compile(
+    r"(urn:issn:|info:eu-repo/semantics/altIdentifier/[ep]?issn/|[ep]?-?issn[:\s]*)?"
+    r"(\d{4})([- ]?)(\d{3}[\dX])(?:\s*\(.*\))?[\s.;]*",
+    _FLAGS,
+)
 _ORCID = re.compile(
     r"(?:\(orcid\)|orcid:{0,2})?\s*(?:(?:https?://)?(?:www\.)?orcid\.org/)?((?:\d{4}[- ]?){3}\d{3}[\dX])/?",
     _FLAGS,
@@ -52,6 +56,19 @@ def handle(text: str) -> str | None:
     text = text.strip()
     match = _HANDLE.fullmatch(text)
     return match[1] if match else text if _BARE_HANDLE.fullmatch(text) else None
+
+
+def handle_url(bare: str) -> str:
+    return f"https://hdl.handle.net/{bare}"
+
+
+def address_of(term: Term, text: str) -> str | None:
+    """A DOI, a handle, a URL or a URN in the form that stands on its own."""
+    if term == "doi":
+        return doi_url(found) if (found := doi(text)) else None
+    if term == "handle" and not is_url(text):
+        return handle_url(found) if (found := handle(text)) else None
+    return text if term in ("handle", "url", "urn") else None
 
 
 def isbn(text: str) -> str | None:

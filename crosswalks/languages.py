@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from crosswalks.data_files import rows
 from crosswalks.text import match_key
+from crosswalks.xml import XML_LANG
 
 _TAG = re.compile(r"[A-Za-z]{2,3}(?:-[A-Za-z0-9]{1,8})*")
 _SCRIPTS = {"latin": "Latn", "lat": "Latn", "cyrillic": "Cyrl", "cyr": "Cyrl", "cir": "Cyrl"}
@@ -72,3 +73,9 @@ def lang_attribute(text: str | None) -> str:
     """` xml:lang="..."` for a writer to put in a start tag, or nothing."""
     tag = language_tag(text)
     return f' xml:lang="{tag}"' if tag else ""
+
+
+def language_attributes(text: str | None) -> dict[str, str]:
+    """The same for an lxml element."""
+    tag = language_tag(text)
+    return {XML_LANG: tag} if tag else {}

@@ -21,6 +21,7 @@ class Concept(NamedTuple):
     openaire3: str  # without the info:eu-repo prefix; empty if version 3 has no word for it
     kind: Kind = "publication"
     broader: str = ""
+    in_openaire4: bool = True
 
 
 class Vocabulary:
@@ -41,6 +42,7 @@ class Vocabulary:
                 row["openaire3"],
                 kind,
                 row.get("broader", ""),
+                row.get("openaire4") != "no",
             )
             for spelling in filter(
                 None, (row["term"], row["coar"], row["label"], *row["synonyms"].split("|"))

@@ -2,6 +2,7 @@
 
 import re
 import threading
+from typing import NamedTuple
 from unicodedata import normalize
 
 from lxml import etree
@@ -72,3 +73,21 @@ def text_of(element: etree._Element) -> str:
     if not text:
         return ""
     return text.strip() if text.isascii() else normalize("NFC", text).strip()
+
+
+class Child(NamedTuple):
+    """An element to add to a payload. Names are in lxml's `{namespace}name` form."""
+
+    tag: str
+    attributes: dict[str, str]
+    text: str
+
+
+def tagged(name: str, text: str | None, attributes: str = "") -> str:
+    """An element around any text, or nothing if there is none. The attributes are ready to write."""
+    return f"<{name}{attributes}>{escape(text)}</{name}>" if text else ""
+
+
+def child_texts(element: etree._Element) -> dict[str, str]:
+    """The text of the first child of each local name."""
+    return {local_name(child): text_of(child) for child in reversed(element) if isinstance(child.tag, str)}

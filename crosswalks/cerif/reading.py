@@ -186,7 +186,7 @@ def _mention(term: Term, qualifier: str | None, element: _Element, usual: Kind, 
         ids, values = _ids(values)
         if kind == "org_unit" and term in AGENTS:
             name_parts = Name(text, corporate=True)
-    if not link and kind != usual and term not in (*AGENTS, "funding") or (not link and term == "relation"):
+    if (not link and kind != usual and term not in (*AGENTS, "funding")) or (not link and term == "relation"):
         values.append(Value("type", kind, qualifier=ENTITY))
     return Value(
         term,

@@ -23,7 +23,7 @@ from crosswalks.cerif.profile import (
     Slot,
     label_term,
 )
-from crosswalks.citation import join_title
+from crosswalks.citation import with_whole_titles
 from crosswalks.model import Record, Value
 from crosswalks.names import name_of
 from crosswalks.registry import Context, Linked
@@ -119,7 +119,7 @@ class _Writer:
             chosen = Value("type", term or _PLAIN_TYPES[entity], qualifier=entity.capitalize())
             values = [chosen, *values]
             if entity != "publication" and "subtitle" in terms:
-                values = _with_subtitles(values)
+                values = with_whole_titles(values)
             if entity == "publication" and "host_title" in terms and "issn" in terms:
                 values = self._issn_to_host(values, summary)
         elif entity == "funding":
@@ -292,13 +292,3 @@ def _described(kind: Kind, value: Value) -> list[Value]:
             Value(term, one.value) if term else Value("identifier", one.value, qualifier=one.scheme)
         )
     return values + details
-
-
-def _with_subtitles(values: Sequence[Value]) -> list[Value]:
-    joined = list(values)
-    titles = [at for at, value in enumerate(joined) if value.term == "title"]
-    for subtitle in values:
-        if titles and subtitle.term == "subtitle":
-            at = next((at for at in titles if joined[at].lang == subtitle.lang), titles[0])
-            joined[at] = structs.replace(joined[at], text=join_title(joined[at].text, subtitle))
-    return joined
