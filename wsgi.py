@@ -1,1 +1,5 @@
-"""For any WSGI server: `gunicorn wsgi:application`."""
+"""`application` for any WSGI server, as in `gunicorn wsgi:application`."""
+
+from oaigateway.wsgi import application
+
+__all__ = ["application"]

@@ -32,10 +32,12 @@ def pytest_runtest_makereport(item, call):
 
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
-    """No test sees the developer's settings, store or HTTP proxy."""
+    """No test sees the developer's settings, store or HTTP proxy, and none fetches a schema."""
     for name in list(os.environ):
-        if name in ("OAIGATEWAY_CONFIG", "OAIGATEWAY_DATABASE") or name.lower().endswith("_proxy"):
+        ours = name.startswith("OAIGATEWAY_") and not name.startswith("OAIGATEWAY_TEST_")
+        if ours or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
+    monkeypatch.setenv("OAIGATEWAY_SCHEMAS", "off")
     monkeypatch.chdir(tmp_path)
 
 

@@ -44,6 +44,8 @@ def load_settings(file: str | Path | None = None) -> Settings:
     if database := os.environ.get("OAIGATEWAY_DATABASE"):
         location = database.removeprefix("sqlite:///")
         data["database"] = location if "://" in location else str(Path(location).absolute())
+    if (broker := os.environ.get("OAIGATEWAY_BROKER")) and isinstance(data.setdefault("cluster", {}), dict):
+        data["cluster"]["broker"] = broker
     return settings_from(data, path)
 
 

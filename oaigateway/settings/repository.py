@@ -36,3 +36,8 @@ class Repository(Section, frozen=True, kw_only=True):
                 raise ValueError("base_url must have no ? or # part")
         if "oai_dc" not in self.formats:
             raise ValueError("formats must include oai_dc, which the protocol requires")
+
+    @property
+    def public_url(self) -> str | None:
+        """The site's address, whether `base_url` names that or its main endpoint."""
+        return self.base_url and re.sub(r"(?<!/)/oai$", "", self.base_url.rstrip("/"))

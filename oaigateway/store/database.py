@@ -16,6 +16,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_
 
 from oaigateway.errors import SettingsError, StoreError
 from oaigateway.store import commits, migrations
+from oaigateway.store.locks import Locks
 
 LOCK_TIMEOUT = 120  # seconds that a writer waits for another
 CONNECT_TIMEOUT = 5
@@ -47,6 +48,7 @@ class Store:
         self.engine = _sqlite(self.url) if self.is_sqlite else _postgresql(self.url)
         self._clock = clock or (time.time if self.is_sqlite else None)
         self._turn = threading.Lock()
+        self.locks = Locks(self)
         _open_stores.add(self)
         try:
             migrations.upgrade(self)
@@ -131,6 +133,8 @@ class Store:
 
     def _forked(self) -> None:
         self._turn = threading.Lock()
+        # The parent's locks stay referenced here, so that this process never closes them.
+        self._parent_locks, self.locks = self.locks, Locks(self)
         self.engine.dispose(close=False)
 
 

@@ -23,6 +23,11 @@ def all_feeds(connection: Connection) -> list[Feed]:
     ]
 
 
+def of_view(connection: Connection, view: str) -> list[Feed]:
+    sql = "SELECT id, view, prefix, namespace, schema FROM feeds WHERE view = ? ORDER BY prefix"
+    return [Feed(*row) for row in fetch(connection, sql, [view])]
+
+
 def add_feed(connection: Connection, view: str, prefix: str, namespace: str, schema: str) -> Feed:
     [(last,)] = fetch(connection, "SELECT coalesce(max(id), 0) FROM feeds")
     feed = Feed(last + 1, view, prefix, namespace, schema)

@@ -1,0 +1,1 @@
+"""HTTP around the protocol core, and the production server. Internal."""
