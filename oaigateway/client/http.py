@@ -221,7 +221,7 @@ class Client:
         with answer:
             first_byte = time.monotonic()
             if "Set-Cookie" in answer.headers:
-                extract_cookies_to_jar(self._cookies, request, answer.raw)
+                extract_cookies_to_jar(self._cookies, request, answer.raw)  # type: ignore[no-untyped-call]
             wire = self._read(answer, host)
         try:
             body, compression = expand(
@@ -290,7 +290,7 @@ def _failure(error: BaseException, host: str, timeout: float) -> ClientError:
         return TimedOutError(f"Timed out: {host} gave no complete answer within {timeout:g} seconds.")
     if hasattr(cause, "verify_message"):
         return UnreachableError(
-            f"The TLS certificate of {host} is not trusted: {reason.rstrip('.')}. If it comes from a private"
+            f"The TLS certificate of {host} is not trusted: {str(reason).rstrip('.')}. If it comes from a private"
             " authority, name that authority's certificate in `ca_file`.",
             transient=False,
         )

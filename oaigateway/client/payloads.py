@@ -34,7 +34,7 @@ def _format_for_tag(tag: str) -> str | None:
 
 def format_of(payload: _Element) -> str | None:
     """The name of the format that reads it. Platforms wrap Dublin Core in elements of their own."""
-    if name := _format_for_tag(payload.tag):
+    if name := _format_for_tag(str(payload.tag)):
         return name
     children = list(payload.iterchildren(etree.Element))
     spaces = [namespace_of(child) for child in children]

@@ -18,7 +18,7 @@ from oaigateway.client.salvage import ROOT_END, ROOT_START, Salvage, salvage
 VERBS = ("Identify", "ListMetadataFormats", "ListSets", "GetRecord", "ListIdentifiers", "ListRecords")
 MAX_PROLOGUE = 1 << 16
 
-_NAMES = {
+_NAMES: dict[object, str] = {
     f"{{{OAI}}}{name}": name for name in ("header", "metadata", "about", "identifier", "datestamp", "setSpec")
 }
 _PROLOGUE = re.compile(
@@ -138,6 +138,7 @@ class Response:
         self.complete_list_size = int(size) if re.fullmatch("[0-9]{1,12}", size) else None
         # The number of the first record, where a response is a piece of a file.
         self.first_place = 1
+        self.envelope_repairs = found.envelope_repairs
         self._salvage = found
 
     def records(self) -> list[_Element]:
@@ -161,7 +162,7 @@ class Response:
 
     @property
     def repairs(self) -> list[Repair]:
-        found = [Repair(what) for what in self._salvage.envelope_repairs]
+        found = [Repair(what) for what in self.envelope_repairs]
         if self._salvage.record_repairs:
             for at, record in enumerate(self.records()):
                 identifier = _text(record.find("{*}header/{*}identifier"))

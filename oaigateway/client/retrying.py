@@ -34,6 +34,8 @@ class Retries:
     sleep: Callable[[float], None] = time.sleep
     # Who is asked, for messages.
     name: str = ""
+    # Narrows the faults that are tried again.
+    only: Callable[[ClientError], bool] | None = None
 
     def run(self, attempt: Callable[[], T]) -> T:
         failures = 0
@@ -50,7 +52,7 @@ class Retries:
         if error.transient and asked is not None and asked > self.max_wait:
             message = f"The server asks us to wait {asked:,.0f} seconds (HTTP {error.status})."
             raise WaitError(message, status=error.status, retry_after=asked) from None
-        if not error.transient or failures >= self.count:
+        if not error.transient or failures >= self.count or (self.only and not self.only(error)):
             raise error
         back_off = min(FIRST_WAIT * 2 ** min(failures, 20), LONGEST_BACK_OFF) * random.uniform(0.75, 1.25)
         wait = back_off if asked is None else max(asked, FIRST_WAIT)

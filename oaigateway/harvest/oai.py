@@ -1,0 +1,211 @@
+"""An OAI-PMH repository as a partner."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from crosswalks.model import Foreign, Item, Rejected
+from oaigateway.client.errors import (
+    ClientError,
+    EndlessListError,
+    LimitError,
+    NotOaiError,
+    RefusedError,
+    TimedOutError,
+)
+from oaigateway.client.http import Client
+from oaigateway.client.oai import Repository
+from oaigateway.client.response import Response
+from oaigateway.client.retrying import Retries
+from oaigateway.harvest import lists
+from oaigateway.harvest.ahead import read_ahead
+from oaigateway.harvest.checkpoint import Task, Window
+from oaigateway.harvest.detour import Detour
+from oaigateway.harvest.headers import compare_headers
+from oaigateway.harvest.ledger import Found, Ledger
+from oaigateway.harvest.lists import Page
+from oaigateway.harvest.moments import DAY, datestamp, moment_of
+from oaigateway.harvest.upstream import Traits, Upstream, concerns_the_server
+
+# A repository that counts in days may mean its local day, up to ten hours behind UTC.
+DAY_OVERLAP = 10 * 3600
+_GONE = {"idDoesNotExist", "cannotDisseminateFormat", "noRecordsMatch"}
+
+
+class OaiUpstream(Upstream):
+    def __init__(self, ledger: Ledger, client: Client, retries: Retries) -> None:
+        self.ledger = ledger
+        self.retries = retries
+        self.source = ledger.partner.source
+        self.repository = Repository(self.source.url or "", client, retries)
+        self.has_seconds = False
+        self.earliest = 0
+        self.now = 0
+        self._url = ledger.partner.url
+        self._announced = Foreign(self.source.prefix, "", "")
+        self._identified = False
+
+    @property
+    def unit(self) -> int:
+        return 1 if self.has_seconds else DAY
+
+    def greet(self) -> Traits:
+        self.now = self.ledger.gateway.store.now()
+        deleted_record = ""
+        # An address that has never worked is more likely mistyped than busy.
+        count = self.retries.count if self.ledger.state.url else min(self.retries.count, 2)
+        try:
+            response = replace(self.retries, count=count).run(lambda: self.repository.ask_once("Identify"))
+            if response.errors:
+                raise RefusedError(response.errors)
+        except ClientError as error:
+            broken = isinstance(error, NotOaiError | RefusedError) or error.status == 500
+            if not broken or not self._lists_anyway():
+                raise
+            self.ledger.warn(f"Identify fails, so changes are asked for by the day. {error}")
+        else:
+            identity, self._identified = response.identity(), True
+            self.now = moment_of(response.response_date) or self.now
+            self.has_seconds = identity.has_seconds and not self.ledger.state.days_only
+            self.earliest = moment_of(identity.earliest_datestamp) or 0
+            deleted_record = identity.deleted_record
+        if self.source.prefix != "oai_dc":
+            self._announced = next(
+                (one for one in self._formats() if one.prefix == self.source.prefix), self._announced
+            )
+        return Traits(self.now, deleted_record, overlap=60 if self.has_seconds else DAY_OVERLAP)
+
+    def _lists_anyway(self) -> bool:
+        try:
+            self.repository.ask_once("ListRecords", metadataPrefix=self.source.prefix)
+        except ClientError:
+            return False
+        return True
+
+    def _formats(self) -> list[Foreign]:
+        with suppress(ClientError):
+            return self.repository.ask_once("ListMetadataFormats").formats()
+        return []
+
+    def check_alive(self) -> None:
+        self.repository.ask_once("Identify" if self._identified else "ListMetadataFormats")
+
+    def set_names(self) -> Iterator[list[tuple[str, str]]]:
+        once = replace(self.retries, count=0)
+        for page in lists.pages(self.repository, "ListSets", {}, retries=once, max_empty_pages=10):
+            yield page.response.sets()
+
+    def pages(self, verb: str, window: Window, token: str = "", *, patient: bool = True) -> Iterator[Page]:
+        """Without patience only a request to wait is honoured; any other fault is final."""
+        arguments = {"metadataPrefix": self.source.prefix}
+        if window.set:
+            arguments["set"] = window.set
+        for name, moment in (("from", window.start), ("until", window.end)):
+            if moment is not None:
+                arguments[name] = datestamp(moment, seconds=self.has_seconds)
+        found = lists.pages(
+            self.repository,
+            verb,
+            arguments,
+            token=token,
+            retries=self.retries if patient else replace(self.retries, only=concerns_the_server),
+            max_empty_pages=self.source.max_empty_pages,
+        )
+        return read_ahead(found, self.ledger.tick)
+
+    def items(self, response: Response) -> Found:
+        for repair in response.envelope_repairs:
+            self.ledger.repairs[repair] += 1
+        return response.items(self._url, self._announced)
+
+    def fetch(self, identifier: str) -> Item | Rejected | None:
+        self.ledger.tick()
+        ask = partial(
+            self.repository.ask_once, "GetRecord", identifier=identifier, metadataPrefix=self.source.prefix
+        )
+        response = replace(self.retries, only=concerns_the_server).run(ask)
+        if response.codes and response.codes <= _GONE:
+            return None
+        if response.errors:
+            raise RefusedError(response.errors)
+        for one in self.items(response):
+            if one.id == identifier:
+                return one
+        raise NotOaiError("The repository answered GetRecord without that record.")
+
+    def walk(self, task: Task) -> None:
+        try:
+            if task.kind == "headers":
+                compare_headers(self, task)
+            else:
+                self._records(task)
+        except ClientError as error:
+            self._recover(task, error)
+
+    def _records(self, task: Task) -> None:
+        if not task.ended:
+            for page in self.pages("ListRecords", task.window, task.token, patient=task.kind != "gap"):
+                self.ledger.store(partial(self.items, page.response), self.advance(task, page))
+        if task.total and task.done < task.total:
+            self._look_for_the_rest(task)
+
+    def advance(self, task: Task, page: Page) -> Callable[[], None]:
+        """What moves the task past a page. A transaction that is tried again may call it twice."""
+        done = (0 if page.first else task.done) + len(page.response)
+        return partial(self._advance, task, page, done)
+
+    def _advance(self, task: Task, page: Page, done: int) -> None:
+        if task.began is None:
+            task.began = moment_of(page.response.response_date) or self.now
+        task.total = page.response.complete_list_size or (None if page.first else task.total)
+        task.stuck = task.stuck if done <= task.furthest else 0
+        task.token, task.done, task.furthest = page.resume, done, max(done, task.furthest)
+        task.ended = not page.response.token
+        self.ledger.show(task)
+
+    def _look_for_the_rest(self, task: Task) -> None:
+        """The size of a list may be an estimate, or the list may have lost records."""
+        try:
+            Detour(self).fetch_missing(task.window)
+        except ClientError as error:
+            self.ledger.state.sweep_wanted = True
+            self.ledger.warn(
+                f"The list ended after {task.done:,} of the {task.total:,} records that it announced, and its"
+                f" identifiers cannot be compared. {error}"
+            )
+
+    def _recover(self, task: Task, error: ClientError) -> None:
+        """Find another way to the task's end, or raise with the task ready for the next run."""
+        codes = error.codes if isinstance(error, RefusedError) else set()
+        if "badArgument" in codes and self.has_seconds and task.window.start is not None and not task.token:
+            self.has_seconds = False
+            self.ledger.state.days_only = True
+            self.ledger.warn("The repository refuses times of day, so changes are asked for by the day.")
+            return self.walk(task)
+        if "cannotDisseminateFormat" in codes and (offered := self._formats()):
+            prefixes = ", ".join(one.prefix for one in offered[:40])
+            raise ClientError(f"{error} It offers these prefixes: {prefixes}.") from None
+        if concerns_the_server(error):
+            raise error
+        if task.kind == "headers":
+            self.check_alive()
+            task.kind, task.began = "changes", None
+            task.restart()
+            return self.walk(task)
+        if isinstance(error, EndlessListError) or (codes and not task.token):
+            task.restart()
+            self.ledger.save()
+            raise error
+        # A gateway's error is the usual sign of a record that brings the application down. Other faults
+        # get until the next run to pass by themselves.
+        if error.status in (502, 504) or task.stuck or task.kind == "gap":
+            task.began = task.began or self.now
+            if Detour(self).go_round(task.window, error):
+                return None
+        task.stuck += 1
+        self.ledger.save()
+        if isinstance(error, LimitError | TimedOutError):
+            keys = "`timeout`" if isinstance(error, TimedOutError) else "`max_response_mb`"
+            self.ledger.warn(f"If this partner's pages are as they should be, raise {keys}.")
+        raise error
