@@ -1,0 +1,182 @@
+"""One record from several: each field from the first member that has it, and all identifiers and copies."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from msgspec import structs
+
+from crosswalks import identifiers
+from crosswalks.model import Copy, Record, Value
+from crosswalks.terms import AGENTS, Term
+from crosswalks.text import match_key
+from oaigateway.store.stored import Stored
+from oaigateway.union.likeness import same_person
+from oaigateway.union.profiles import author_of, isbn13
+
+# The terms that are kept from every member, and what makes two of their values the same.
+_GATHERED: dict[Term, Callable[[str], str | None]] = {
+    "doi": identifiers.doi,
+    "handle": identifiers.handle,
+    "isbn": isbn13,
+    "issn": identifiers.issn,
+    "urn": str.strip,
+    "url": str.strip,
+    "file": str.strip,
+    "orcid": identifiers.orcid,
+    "patent_number": match_key,
+    "identifier": str.strip,
+}
+# A term that only makes sense beside the same member's value of another.
+_DEPENDS_ON: dict[Term, Term] = {
+    "subtitle": "title",
+    "part_number": "title",
+    "part_title": "title",
+    "end_page": "start_page",
+    "issue": "volume",
+    "series_number": "series",
+    "embargo_end": "access",
+}
+_BY_QUALIFIER = frozenset({"date", "classification"})
+_BY_LANGUAGE = frozenset({"title", "abstract", "description", "keyword", "subject"})
+
+Field = tuple[Term, str | None]
+
+
+class Origin(NamedTuple):
+    value: Value
+    member: Stored
+
+
+def ranked(members: Iterable[Stored], priorities: Mapping[str, int]) -> list[Stored]:
+    """By the priority of their sources; among equals a verified record comes first, then the fuller one."""
+    return sorted(
+        members,
+        key=lambda member: (
+            member.source not in priorities,
+            priorities.get(member.source, 0),
+            not member.verified,
+            -len(member.record.values),
+            member.key,
+        ),
+    )
+
+
+def origins(members: Sequence[Stored]) -> list[Origin]:
+    """The values of the union record of these ranked members."""
+    taken = [Origin(value, members[0]) for value in members[0].record.values]
+    for member in members[1:]:
+        values = member.record.values
+        have = [origin.value for origin in taken]
+        known = set(have)
+        if fresh := [value for value in values if value not in known]:
+            gaps = _gaps(have, values, fresh)
+            taken += (Origin(value, member) for value in gaps)
+            if people := [value for value in fresh if value.term in AGENTS and (value.ids or value.link)]:
+                _identify(taken, [one for one in people if one not in gaps], member)
+    return taken
+
+
+def _field(value: Value) -> Field:
+    return value.term, value.qualifier if value.term in _BY_QUALIFIER else None
+
+
+def _identity(value: Value) -> tuple[str, str | None, str]:
+    scheme = value.qualifier if value.term == "identifier" else None
+    text = _GATHERED[value.term](value.text) or value.text
+    return value.term, scheme, text.lower() if value.term == "doi" else text
+
+
+def _gaps(have: list[Value], values: list[Value], fresh: list[Value]) -> list[Value]:
+    fields = set(map(_field, have))
+    identities = None
+    gaps = []
+    for value in fresh:
+        term = value.term
+        if term in _GATHERED:
+            identities = identities or {_identity(one) for one in have if one.term in _GATHERED}
+            if (identity := _identity(value)) not in identities:
+                identities.add(identity)
+                gaps.append(value)
+        elif _field(value) not in fields:
+            if term not in _DEPENDS_ON or _agree(_DEPENDS_ON[term], have, values):
+                gaps.append(value)
+        elif value.lang and term in _BY_LANGUAGE and _in_new_language(value, have):
+            gaps.append(value)
+    return gaps
+
+
+def _agree(term: Term, have: list[Value], values: list[Value]) -> bool:
+    ours, theirs = (next((one.text for one in side if one.term == term), "") for side in (have, values))
+    return not ours or not theirs or match_key(ours) == match_key(theirs)
+
+
+def _in_new_language(value: Value, have: list[Value]) -> bool:
+    language = (value.lang or "")[:2].lower()
+    return all(
+        one.lang and one.lang[:2].lower() != language and match_key(one.text) != match_key(value.text)
+        for one in have
+        if one.term == value.term
+    )
+
+
+def _identify(taken: list[Origin], people: list[Value], member: Stored) -> None:
+    """Give the people already named the identifiers that this member has for them, where it is clear who."""
+    theirs = [value for value in member.record.values if value.term in AGENTS]
+    ours = {at: origin.value for at, origin in enumerate(taken) if origin.value.term in AGENTS}
+    orcids = {value.id("orcid") for value in ours.values()}
+    for person in people:
+        orcid = person.id("orcid")
+        places = [at for at, value in ours.items() if orcid and value.id("orcid") == orcid]
+        places = places or _namesakes(person, ours)
+        if len(places) == 1:
+            value = taken[places[0]].value
+            if value.id("orcid"):
+                certain = value.id("orcid") == orcid
+            else:
+                certain = [theirs[at] for at in _namesakes(value, dict(enumerate(theirs)))] == [person]
+            if certain:
+                schemes = {one.scheme for one in value.ids}
+                ids = (*value.ids, *(one for one in person.ids if one.scheme not in schemes))
+                more = structs.replace(value, ids=ids, details=value.details or person.details)
+                if person.link and not value.link:
+                    source = person.link.source or member.source
+                    more = structs.replace(more, link=structs.replace(person.link, source=source))
+                taken[places[0]] = Origin(more, taken[places[0]].member)
+        elif not places and orcid and orcid not in orcids:
+            # The first member's list is cut short, or else this may be one of its people under another name.
+            longer = len(theirs) > len(ours)
+            taken.append(Origin(person if longer else structs.replace(person, term="contributor"), member))
+        orcids.add(orcid)
+
+
+def _namesakes(person: Value, among: Mapping[int, Value]) -> list[int]:
+    name = author_of(person)
+    names = {at: other for at, value in among.items() if (other := author_of(value))}
+    exact = [at for at, other in names.items() if other == name]
+    return exact or [at for at, other in names.items() if name and same_person(name, other, strictly=True)]
+
+
+def _copies(members: Sequence[Stored]) -> tuple[Copy, ...]:
+    """Every copy. Where several libraries hold the work, each copy says whose it is."""
+    several = any(member.source != members[0].source for member in members)
+    copies: list[Copy] = []
+    for member in members:
+        own = member.record.copies
+        if several:
+            own = tuple(one if one.library else structs.replace(one, library=member.source) for one in own)
+        # A library that has the record twice may list one copy on both.
+        listed = {one for one in copies if one.inventory_number}
+        copies += (one for one in own if one not in listed)
+    return tuple(copies)
+
+
+def fuse(members: Sequence[Stored], relink: Callable[[Value, Stored], Value]) -> Record:
+    """`relink` makes a member's value point to the right record from inside the union catalogue."""
+    first = members[0].record
+    values = [
+        relink(value, member) if value.link or value.details else value for value, member in origins(members)
+    ]
+    original = first.original
+    if original and original.format == "oai_dc" and len(values) > len(first.values):
+        original = None  # it would have the other members' values written as they are, not as Dublin Core
+    return Record(first.kind, values, _copies(members), original=original)
