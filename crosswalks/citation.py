@@ -7,8 +7,26 @@ from msgspec import structs
 
 from crosswalks.dates import year_of
 from crosswalks.model import Record, Value
+from crosswalks.terms import Term
 
 TITLE_PARTS = frozenset({"subtitle", "part_number", "part_title"})
+_NUMBER = r"[\w/–-]+"
+_RANGE = r"(?P<pages>[A-Za-z]?\d+(?: ?[-–] ?[A-Za-z]?\d+)?)"
+_CITATIONS = [
+    re.compile(pattern)
+    for pattern in (
+        # Open Journal Systems, in any of its languages: Journal; Vol. 3 No. 2 (2020): Theme; 10-19
+        rf"(?P<host>[^;]+); (?:(?i:vol|v|bd|год|god|том|tom|cilt|año)\.? (?P<volume>{_NUMBER}),? ?)?"
+        rf"(?:(?i:no|núm|n|nr|br|бр|№|sayı|issue)\.? (?P<issue>{_NUMBER}) ?)?"
+        rf"\(\d{{4}}\)(?:: [^;]*)?(?:; {_RANGE})?",
+        # Ours: Journal, vol. 3, no. 2 (2020), p. 10-19
+        rf"(?P<host>.+?)(?:, vol\. (?P<volume>{_NUMBER}))?(?:, no\. (?P<issue>{_NUMBER}))?(?: \(\d{{4}}\))?"
+        rf"(?:, pp?\. {_RANGE})?",
+        # Zenodo: Journal, 3(2), 10-19, (2020-05-01)
+        rf"(?P<host>.+), (?P<volume>\d+)(?:\((?P<issue>{_NUMBER})\))?, {_RANGE}, \(\d{{4}}[\d-]*\)",
+    )
+]
+_CITED: dict[str, Term] = {"host": "host_title", "volume": "volume", "issue": "issue"}
 _PAGES = re.compile(r"(?:(?:pp?|str|стр|S)\.\s*)?([\w.]+?)\s*(?:[-‐‑–—]+\s*([\w.]+?))?\.?")
 
 
@@ -19,6 +37,17 @@ def page_values(text: str) -> list[Value]:
     if match is None:
         return [Value("start_page", text)] if text else []
     return [Value("start_page", match[1]), *([Value("end_page", match[2])] if match[2] else [])]
+
+
+def cited_values(source: str) -> list[Value]:
+    """The journal, volume, issue and pages in a `dc:source` that a program wrote. Any other gives nothing."""
+    if len(source) > 500:
+        return []
+    for pattern in _CITATIONS:
+        if (match := pattern.fullmatch(source)) and (match["volume"] or match["issue"]):
+            said = [Value(term, match[name]) for name, term in _CITED.items() if match[name]]
+            return said + page_values(match["pages"] or "")
+    return []
 
 
 def pages(record: Record) -> str:

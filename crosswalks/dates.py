@@ -29,7 +29,8 @@ _MONTHS = {
 }
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?))?(?!\d)|(\d{4})(\d\d)(\d\d)$", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?) ?([-/.]) ?(\d\d?) ?\2 ?(\d{4})(?!\d)", re.ASCII)
-_YEAR = re.compile(r"(?<!\d)(1\d{3}|2[01]\d\d)(?!\d)", re.ASCII)
+_MONTH_FIRST = re.compile(r"(\d\d?)[/.](\d{4})\.?", re.ASCII)
+_YEAR = re.compile(r"(?<!\d)(?<![A-Z]:)(1\d{3}|2[01]\d\d)(?!\d)", re.ASCII)
 _PLAIN_YEAR = re.compile(r"[\[c©p ]*\d{4}[\]. ]*", re.ASCII)
 _DAY = re.compile(r"(?<![\d:-])(\d\d?)(?![\d:-])", re.ASCII)
 
@@ -46,6 +47,8 @@ def iso_date(text: str) -> str | None:
         if match[2] == "." or first > 12 or first == second:
             return _real(year_number, second, first)
         return _real(year_number, first, second) if second > 12 else _real(year_number, 0, 0)
+    if match := _MONTH_FIRST.fullmatch(text):
+        return _real(int(match[2]), int(match[1]), 0)
     if not (match := _YEAR.search(text)):
         return None
     months = [_MONTHS[word] for word in re.findall(r"[a-z]+", fold(text)) if word in _MONTHS]

@@ -7,7 +7,7 @@ from lxml.etree import _Element
 from msgspec import structs
 
 from crosswalks import identifiers
-from crosswalks.citation import TITLE_PARTS, host_citation, with_whole_titles
+from crosswalks.citation import TITLE_PARTS, cited_values, host_citation, with_whole_titles
 from crosswalks.data_files import rows
 from crosswalks.dates import iso_date, tidy_date
 from crosswalks.errors import RecordError
@@ -57,6 +57,7 @@ _BY_TAG: dict[object, Term] = {f"{{{DC}}}{name}": term for name, term in ELEMENT
 ELEMENT_OF = {term: row["element"] for row in rows("dublin_core.csv") for term in row["terms"].split("|")}
 _NAMED_BY_LINK = AGENTS | {"publisher", "subject", "type", "coverage", "language", "part_of", "event"}
 _ROLES: dict[str, Term] = {"author": "creator", "editor": "editor", "advisor": "advisor"}
+_IN_CITATION = "citation"
 _RESOURCE = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}resource"
 # The prefix that field names have, by a part of the namespace. Any other namespace counts as Dublin Core.
 _PREFIXES = {
@@ -77,7 +78,7 @@ def _field_name(tag: str) -> str:
 
 
 def read_child(element: _Element) -> list[Value]:
-    """One child of a simple or qualified Dublin Core record. `record_of` says which date is the issue date."""
+    """One child of a simple or qualified record. `record_of` says which date is the issue date."""
     tag, attributes = element.tag, element.items()
     term = _BY_TAG.get(tag)
     if term and not attributes:
@@ -120,7 +121,20 @@ def read(root: _Element) -> Record:
     values = [value for child in root for value in read_child(child)]
     if not values and (root.text or "").strip():
         raise RecordError("The Dublin Core record holds bare text instead of elements.")
-    return record_of(values)
+    return record_of(values + inferred(values))
+
+
+def inferred(values: list[Value]) -> list[Value]:
+    """What Dublin Core can only say inside a citation: the journal, the volume, the pages, often the DOI."""
+    found: list[Value] = []
+    terms = {value.term for value in values}
+    if "source" in terms and terms.isdisjoint(_CITED):
+        found += next(filter(None, (cited_values(one.text) for one in values if one.term == "source")), ())
+    if "identifier" in terms and "doi" not in terms:
+        citations = (one.text for one in values if one.term == "identifier" and "10." in one.text)
+        if doi := next(filter(None, map(identifiers.doi_cited, citations)), None):
+            found.append(Value("doi", doi, qualifier=_IN_CITATION))
+    return found
 
 
 _OPEN = (
@@ -140,7 +154,7 @@ def flattened(record: Record) -> list[Value]:
     if not _COMPOSED.isdisjoint([value.term for value in values]):
         values = _composed(record)
     if record.original and record.original.format == "oai_dc":
-        return values
+        return [value for value in values if value.term != "doi" or value.qualifier != _IN_CITATION]
     plain = [one for value in values if value.term in ELEMENT_OF for one in _spelled_out(value)]
     # The date of issue is the one that harvesters look for, and many take the first.
     plain.sort(
@@ -152,7 +166,10 @@ def flattened(record: Record) -> list[Value]:
 def _composed(record: Record) -> list[Value]:
     values = [value for value in with_whole_titles(record.values) if value.term not in _CITED]
     host, start = record.text("host_title"), record.text("start_page")
-    cited = any(host in one.text and start in one.text and (host or start) for one in record.all("source"))
+    sources = [one.text for one in record.all("source")]
+    cited = any(
+        ((host or start) and host in text and start in text) or cited_values(text) for text in sources
+    )
     if not cited and (citation := host_citation(record)):
         values.append(Value("source", citation))
     return values

@@ -14,7 +14,7 @@ from crosswalks.dates import iso_date
 from crosswalks.model import Identifier, Record, Value
 from crosswalks.terms import AGENTS, Term
 from crosswalks.text import clean
-from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, VERSIONS, kind_of_work
+from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, VERSIONS, creative_commons, kind_of_work
 
 EMBARGO_END = "info:eu-repo/date/embargoEnd/"
 GRANT = "info:eu-repo/grantAgreement/"
@@ -24,6 +24,8 @@ _LICENCE = re.compile(
 _NAME = re.compile(r"([^\[\]]+?)\s*(?:\[([^\[\]]*)\])?")
 # For these terms a field's last part says something that the table need not know: dc.subject.mesh.
 _OPEN_QUALIFIERS = frozenset({"subject", "identifier", "date", "relation"})
+# Repositories keep these beside their contributors' names. They are not names.
+_ABOUT_A_PERSON = re.compile("affiliation|orcid|mail|id$|identifier|faculty|school|unit$")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 
 
@@ -49,6 +51,8 @@ REFINABLE = frozenset({*_REFINE, "source", "relation", "funding"})
 
 def refined(term: Term, text: str, lang: str | None = None) -> Value:
     """The value of one of the fifteen elements, under the narrowest term that its text shows."""
+    if term in ("rights", "license") and (address := creative_commons(text)):
+        return Value("license", text, lang, ids=(Identifier("uri", address),))
     if term in _REFINE:
         return Value(_REFINE[term](text), text, lang)
     if term == "source" and len(text) < 32 and (found := identifiers.recognise(text)) in ("issn", "isbn"):
@@ -135,6 +139,8 @@ def field_term(name: str) -> Field | None:
     if found is None and len(rest) == 2:
         element = f"{schema}.{rest[0]}"
         found = fields.get(f"dc.{'.'.join(rest)}") or fields.get(f"{element}.*")
+        if found is None and element == "dc.contributor" and _ABOUT_A_PERSON.search(rest[1]):
+            return Field("affiliation", None, lang) if rest[1].startswith("affiliation") else None
         if found is None and (found := fields.get(element)) and found.term in _OPEN_QUALIFIERS:
             found = found._replace(qualifier=rest[1])
     if found is None and schema in ("dc", "dcterms") and rest:

@@ -13,7 +13,7 @@ from crosswalks.terms import Term
 _FLAGS = re.IGNORECASE | re.ASCII
 _DOI = re.compile(
     r"(?:doi[:\s]\s*|info:doi/|urn:doi:|info:eu-repo/semantics/altIdentifier/doi/)?"
-    r"((?:https?://)?(?:dx\.|www\.)?doi\.org/(?:doi:)?)?(10\.\d{4,}(?:\.\d+)*/\S+)",
+    r"((?:https?:/{0,2})?(?:dx\.|www\.)?doi\.org/(?:doi:)?)?(10\.\d{4,}(?:\.\d+)*/\S+)",
     _FLAGS,
 )
 _HANDLE = re.compile(r"(?:https?://hdl\.handle\.net/|hdl:\s*|info:hdl/|handle:\s*)(\d[\w.]*/\S+)", _FLAGS)
@@ -34,6 +34,8 @@ _ORCID = re.compile(
 )
 _ROR = re.compile(r"(?:(?:https?://)?ror\.org/)?(0[\da-hj-km-np-tv-z]{6}\d\d)/?", _FLAGS)
 _URL = re.compile(r"(?:https?|ftp)://[^\s<>]+", re.IGNORECASE)
+_FILE = re.compile(r"\.(?:pdf|docx?|epub|djvu)(?:\?|$)|/viewcontent\.cgi\?|/bitstreams?/", _FLAGS)
+_CITED_DOI = re.compile(r"(?:\bdoi:?\s{0,3}|doi\.org/)(10\.\d{4,}/\S+)", _FLAGS)
 _DASHES = str.maketrans("‐‑‒–—−", "------")
 _PLAIN_URI = re.compile(
     r"(?:https?://[\w.-]+(?::\d{1,5})?(?=/|$)|(?:oai|urn|info):(?!/))[\w.~:/?=&+,;@()-]*", re.ASCII
@@ -73,7 +75,7 @@ def address_of(term: Term, text: str) -> str | None:
 
 def isbn(text: str) -> str | None:
     """Digits only, in the length it was given. A remark after it, such as `(pbk.)`, is ignored."""
-    match = _ISBN.fullmatch(text.strip().translate(_DASHES))
+    match = _ISBN.fullmatch(text.strip().translate(_DASHES).replace(" - ", "-"))
     return str(stdnum_isbn.compact(match[2])) if match and stdnum_isbn.is_valid(match[2]) else None
 
 
@@ -107,6 +109,17 @@ def is_url(text: str) -> bool:
     return _URL.fullmatch(text) is not None
 
 
+def is_file_url(text: str) -> bool:
+    """Whether the address leads to a document itself, rather than to a page about it."""
+    return _FILE.search(text) is not None
+
+
+def doi_cited(text: str) -> str | None:
+    """The DOI in a line such as `Geology 2015, 43. doi: 10.1130/x`, if there is exactly one."""
+    found = {doi(one.rstrip(")]>") if "(" not in one else one) for one in _CITED_DOI.findall(text)}
+    return found.pop() if len(found) == 1 else None
+
+
 def recognise(text: str) -> Term:
     """The term for an identifier that comes with no label of its own, as in `dc:identifier`."""
     if "10." in text and doi(text):
@@ -120,7 +133,9 @@ def recognise(text: str) -> Term:
         match[1] or (match[3] == "-" and issn(text) and not _years(match))
     ):
         return "issn"
-    if (match := _ISBN.fullmatch(text)) and (match[1] or (_stands_alone(match) and isbn(text))):
+    if (match := _ISBN.fullmatch(text.replace(" - ", "-"))) and (
+        match[1] or (_stands_alone(match) and isbn(text))
+    ):
         return "isbn"
     return "urn" if text[:4].lower() == "urn:" else "identifier"
 

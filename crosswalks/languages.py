@@ -32,6 +32,8 @@ def find_language(text: str) -> Language | None:
     from pycountry import languages
 
     text = text.strip().rstrip("/.")
+    if text.lower() == "n/a":
+        return None
     if text.startswith("http"):
         text = text.rpartition("/")[2]
     found: Any
@@ -43,6 +45,8 @@ def find_language(text: str) -> Language | None:
             found = languages.get(alpha_2=code)
         else:
             found = languages.get(bibliographic=code) or languages.get(alpha_3=code)
+    elif " / " in text:
+        return next(filter(None, map(find_language, text.split(" / ")[:4])), None)
     else:
         found = languages.get(name=text) or languages.get(name=text.partition(" (")[0]) if text else None
     if found is None:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from crosswalks import identifiers
+from crosswalks.data_files import rows
 from crosswalks.datacite import PLAIN, contributor_types, read
 from crosswalks.dates import iso_date
 from crosswalks.fields import GRANT
@@ -51,13 +52,7 @@ _DATE_TYPES = (
     "updated",
     "valid",
 )
-_RELATION_TYPES = {
-    name.lower(): name
-    for name in """IsCitedBy Cites IsSupplementTo IsSupplementedBy IsContinuedBy Continues IsDescribedBy Describes
-    HasVersion IsVersionOf IsNewVersionOf IsPreviousVersionOf IsPartOf HasPart IsReferencedBy References
-    IsDocumentedBy Documents IsCompiledBy Compiles IsVariantFormOf IsOriginalFormOf IsIdenticalTo HasMetadata
-    IsMetadataFor Reviews IsReviewedBy IsDerivedFrom IsSourceOf IsRequiredBy Requires""".split()  # noqa: SIM905
-}
+_RELATION_TYPES = {name.lower(): name for row in rows("relation_types.csv") for name in row.values() if name}
 _IDENTIFIER_TYPES: dict[Term, str] = {"handle": "Handle", "url": "URL", "doi": "DOI", "urn": "URN"}
 _ISSN_TYPES: dict[str | None, str] = {"print": "PISSN", "electronic": "EISSN"}
 _FUNDER_ID_TYPES = {"ror": "ROR", "fundref": "Crossref Funder ID", "isni": "ISNI", "grid": "GRID"}
@@ -174,7 +169,7 @@ def _identifiers(record: Record) -> tuple[str, list[str]]:
     """The main identifier, which should lead to the repository's own page, and the others."""
     found: dict[tuple[str, str], None] = {}
     for term, kind in _IDENTIFIER_TYPES.items():
-        for value in record.all(term):
+        for value in sorted(record.all(term), key=lambda value: identifiers.is_file_url(value.text)):
             text = identifiers.doi(value.text) if term == "doi" else identifiers.address_of(term, value.text)
             found[kind if text else "local", text or value.text] = None
     for value in record.all("identifier", "patent_number"):
@@ -235,7 +230,8 @@ def _dublin_core(record: Record) -> Iterator[str]:
     found = (find_language(value.text) for value in record.all("language"))
     yield from (tagged("dc:language", code) for code in dict.fromkeys(one.code for one in found if one))
     for value in sorted(record.all(*_DUBLIN_CORE), key=lambda value: (_DUBLIN_CORE[value.term], value.term)):
-        yield tagged(_DUBLIN_CORE[value.term], value.text, lang_attribute(value.lang))
+        if value.term != "description" or not identifiers.is_url(value.text):
+            yield tagged(_DUBLIN_CORE[value.term], value.text, lang_attribute(value.lang))
 
 
 def _resource_type(record: Record) -> str:

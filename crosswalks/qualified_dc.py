@@ -1,20 +1,14 @@
 """Qualified Dublin Core: the DCMI terms, and BIBO and its like beside them, under any root element."""
 
-from lxml.etree import _Element
-
-from crosswalks.dublin_core import DC, DCTERMS, read_child
+from crosswalks.dublin_core import DC, DCTERMS, read, read_child
 from crosswalks.dublin_core import child_of as simple_child_of
-from crosswalks.fields import field_name, record_of
+from crosswalks.fields import field_name
 from crosswalks.languages import language_attributes
-from crosswalks.model import Record, Value
+from crosswalks.model import Value
 from crosswalks.registry import Context, Format
 from crosswalks.xml import Child, legal
 
 __all__ = ["QDC", "child_of", "read", "read_child"]
-
-
-def read(root: _Element) -> Record:
-    return record_of([value for child in root for value in read_child(child)])
 
 
 def child_of(value: Value, context: Context, basic: str = DC) -> Child | None:

@@ -103,3 +103,21 @@ def kind_of_work(values: Iterable[Value]) -> Kind:
 
 def access_of(record: Record) -> Concept | None:
     return next(filter(None, (ACCESS_RIGHTS.find(value.text) for value in record.all("access"))), None)
+
+
+_LICENCE_NAME = re.compile(
+    r"(?:creativecommons|cc)?(?:attribution|by)(noncommercial|nc)?(?:(sharealike|sa)|(noderiv(?:ative)?s?(?:works)?|nd))?"
+    r"(?:licen[cs]e)?([1-4]0|25)(?:international|unported|generic)?(?:public)?(?:licen[cs]e)?"
+)
+
+
+@lru_cache(maxsize=1024)
+def creative_commons(text: str) -> str | None:
+    """The address of a licence named with its version, such as `CC BY-NC 4.0`. Ported ones are not known."""
+    key = match_key(text) if len(text) < 100 else ""
+    if key in ("cc0", "cc010", "cc010universal"):
+        return "https://creativecommons.org/publicdomain/zero/1.0/"
+    if not (match := _LICENCE_NAME.fullmatch(key)):
+        return None
+    terms = "".join(code for code, said in zip(("-nc", "-sa", "-nd"), match.groups(), strict=False) if said)
+    return f"https://creativecommons.org/licenses/by{terms}/{'.'.join(match[4])}/"

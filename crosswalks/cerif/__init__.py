@@ -1,6 +1,6 @@
 """The OpenAIRE profile of CERIF XML: 1.2 is written, and 1.1 is read as well."""
 
-from crosswalks.cerif.profile import KIND_OF, NAMESPACE, NAMESPACE_1_1, SCHEMA
+from crosswalks.cerif.profile import NAMESPACE, SCHEMA
 from crosswalks.cerif.reading import read
 from crosswalks.cerif.writing import write
 from crosswalks.registry import Format

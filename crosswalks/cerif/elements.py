@@ -1,8 +1,9 @@
-"""One value as one CERIF element that holds no other entity. A value that the schema would refuse gives ""."""
+"""One value as one CERIF element with no entity in it. A value that the schema would refuse gives ""."""
 
 import calendar
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from crosswalks import identifiers
 from crosswalks.cerif.profile import MEDIUM, UNSPECIFIED, VOCABULARIES, Slot
@@ -46,10 +47,19 @@ def _element(slot: Slot, text: str | None, attributes: str = "") -> str:
 
 
 def _multilingual(slot: Slot, value: Value) -> str:
-    attributes = lang_attribute(value.lang) if value.lang else ""
-    if value.translation:
-        attributes += _TRANSLATIONS.get(value.translation, "")
-    return _element(slot, escape(value.text), attributes)
+    element, text = slot.element, escape(value.text)
+    if value.lang or value.translation:
+        return _element(
+            slot, text, lang_attribute(value.lang) + _TRANSLATIONS.get(value.translation or "", "")
+        )
+    return text and f"<{element}>{text}</{element}>"
+
+
+def _prose(slot: Slot, value: Value) -> str:
+    """Some platforms put the address of a thumbnail among the descriptions."""
+    return (
+        "" if value.term == "description" and identifiers.is_url(value.text) else _multilingual(slot, value)
+    )
 
 
 def _with_language(slot: Slot, value: Value) -> str:
@@ -59,16 +69,17 @@ def _with_language(slot: Slot, value: Value) -> str:
     return _element(slot, escape(value.text), attributes)
 
 
-def _language(slot: Slot, value: Value) -> str:
-    found = find_language(value.text)
-    tag = found and (language_tag(value.text) or found.tag)
-    return _element(
-        slot, tag if found and tag and tag.partition("-")[0] == found.tag else found and found.tag
-    )
+@lru_cache(maxsize=1024)
+def _language_code(text: str) -> str | None:
+    """BCP 47, with the region or script that the source gave."""
+    found, tag = find_language(text), language_tag(text)
+    if found is None:
+        return None
+    return tag if tag and tag.partition("-")[0] == found.tag else found.tag
 
 
 def _day(slot: Slot, value: Value) -> str:
-    """The schema wants a whole date here, so a year or a month gives its first day, or its last for an end."""
+    """The schema wants a whole date here: a year or a month gives its first day, or its last for an end."""
     date = iso_date(value.text)
     if date and len(date) < 10:
         last = value.term == "end_date"
@@ -227,8 +238,9 @@ def _size(slot: Slot, value: Value) -> str:
 SHAPES: dict[str, Callable[[Slot, Value], str]] = {
     "text": lambda slot, value: _element(slot, escape(value.text)),
     "multilingual": _multilingual,
+    "prose": _prose,
     "with_language": _with_language,
-    "language": _language,
+    "language": lambda slot, value: _element(slot, _language_code(value.text)),
     "date": lambda slot, value: _element(slot, iso_date(value.text)),
     "day": _day,
     "period": _period,

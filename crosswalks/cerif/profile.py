@@ -6,7 +6,6 @@ from crosswalks.data_files import rows
 from crosswalks.terms import Kind, Term
 
 NAMESPACE = "https://www.openaire.eu/cerif-profile/1.2/"
-NAMESPACE_1_1 = "https://www.openaire.eu/cerif-profile/1.1/"
 SCHEMA = "https://www.openaire.eu/schema/cris/1.2/openaire-cerif-profile.xsd"
 VOCABULARIES = "https://www.openaire.eu/cerif-profile/vocab/"
 MEDIUM = "http://issn.org/vocabularies/Medium#"

@@ -30,6 +30,9 @@ from crosswalks.xml import XML_LANG, local_name, text_of
 
 _MEDIA = {f"{MEDIUM}Print": "print", f"{MEDIUM}Online": "electronic"}
 _ROLES = {RELATORS + code: term for term, code in RELATOR_OF.items()}
+_DURATION: tuple[Term, Term] = ("start_date", "end_date")
+# What names an entity that has no name.
+_STAND_INS = ("acronym", "identifier", "doi", "handle", "url", "urn", "issn", "isbn")
 _IDENTIFYING = ("doi", "handle", "url", "orcid", "ror")
 
 
@@ -75,7 +78,18 @@ def _values(entity: str, element: _Element, depth: int) -> list[Value]:
         elif name and not len(child) and (text := text_of(child)):
             # Systems add elements of their own. The text is kept.
             values.append(Value("note", text, child.get(XML_LANG), name))
-    return values
+    return _event_year(values) if entity == "event" else values
+
+
+def _event_year(values: list[Value]) -> list[Value]:
+    """An event from the first to the last day of a year is one of which only the year is known."""
+    dates = {value.term: value.text for value in values if value.term in _DURATION}
+    year = dates.get("start_date", "")[:4]
+    if dates != {"start_date": f"{year}-01-01", "end_date": f"{year}-12-31"}:
+        return values
+    return [
+        Value(one.term, year) if one.term == "start_date" else one for one in values if one.term != "end_date"
+    ]
 
 
 def _read_slot(slot: Slot, element: _Element, depth: int) -> Iterator[Value]:
@@ -92,7 +106,7 @@ def _read_slot(slot: Slot, element: _Element, depth: int) -> Iterator[Value]:
             yield Value(term, address.text, details=tuple(one for one in details if one is not address))
     elif shape == "person_name":
         parts = {local_name(child): text_of(child) for child in element}
-        name = Name(*(parts.get(part, "") for part in ("FamilyNames", "FirstNames", "OtherNames")))
+        name = Name(parts.get("FamilyNames", ""), parts.get("FirstNames", ""), parts.get("OtherNames", ""))
         if text := inverted(name) or text_of(element):
             yield Value(term, text, name=name if inverted(name) else None)
     elif shape == "duration":
@@ -108,12 +122,9 @@ def _read_slot(slot: Slot, element: _Element, depth: int) -> Iterator[Value]:
             yield Value("embargo_end", end)
 
 
-_DURATION: tuple[Term, Term] = ("start_date", "end_date")
-
-
 def _simple(slot: Slot, element: _Element, text: str) -> Value:
     shape, term = slot.shape, slot.terms[0]
-    if shape in ("multilingual", "with_language"):
+    if shape in ("multilingual", "prose", "with_language"):
         lang, translation = element.get(XML_LANG), element.get("trans")
         return Value(
             term,
@@ -129,6 +140,9 @@ def _simple(slot: Slot, element: _Element, text: str) -> Value:
         if scheme in _IDENTIFYING:
             return Value(cast(Term, scheme), text)
         return Value(term, text, qualifier=scheme)
+    if term == "urn" and identifiers.is_url(text):
+        # DSpace-CRIS puts the handle's address here.
+        return Value(identifiers.recognise(text), text)
     if shape == "amount":
         return Value(term, text, qualifier=element.get("currency") or None)
     if term == "orcid":
@@ -174,7 +188,7 @@ def _mention(term: Term, qualifier: str | None, element: _Element, usual: Kind, 
     if term == "project" and kind == "funding":
         term = "funding"
     labels = [value for value in values if value.term == label_term(kind)]
-    label = labels[0] if labels else next((v for v in values if v.term in ("acronym", "identifier")), None)
+    label = labels[0] if labels else next((v for v in values if v.term in _STAND_INS), None)
     text = shown or (label.text if label else "")
     if not (text or link or values):
         return None
@@ -186,7 +200,7 @@ def _mention(term: Term, qualifier: str | None, element: _Element, usual: Kind, 
         ids, values = _ids(values)
         if kind == "org_unit" and term in AGENTS:
             name_parts = Name(text, corporate=True)
-    if (not link and kind != usual and term not in (*AGENTS, "funding")) or (not link and term == "relation"):
+    if not link and (term == "relation" or (kind != usual and term not in (*AGENTS, "funding"))):
         values.append(Value("type", kind, qualifier=ENTITY))
     return Value(
         term,

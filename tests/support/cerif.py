@@ -12,7 +12,7 @@ def check_integrity(pages):
     """
     records, problems = {}, []
     for page in pages:
-        for record in _outermost(etree.fromstring(page)):
+        for record in entities(etree.fromstring(page)):
             if set(record.attrib) != {"id"}:
                 problems.append(
                     f"A {_name(record)} has the attributes {sorted(record.attrib)}, not an id alone."
@@ -30,13 +30,14 @@ def check_integrity(pages):
     return problems
 
 
-def _outermost(element):
+def entities(element):
+    """The CERIF records in an element, without those embedded in them."""
     if element.tag.startswith(PROFILE):
         if _name(element) != "Service":
             yield element
     else:
         for child in element.iterchildren(etree.Element):
-            yield from _outermost(child)
+            yield from entities(child)
 
 
 def _name(element):
