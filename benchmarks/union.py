@@ -71,7 +71,7 @@ def _isbn(number: int, long: bool) -> str:
 
 
 def unimarc(book: Work, library: int, chance: random.Random) -> bytes:
-    """One library's record of a work: its own script, ISBN form, subject and copy, and now and then a slip."""
+    """One library's record: its own script, ISBN form, subject and copy, and now and then a slip."""
     title = book.title
     if chance.random() < 0.03:
         at = chance.randrange(1, len(title))

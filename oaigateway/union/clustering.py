@@ -48,6 +48,8 @@ class Clustering:
         for key in sorted(profile_ids):
             self._twins[profile_ids[key]].append(key)
         self._cluster = {key: [key] for key in profile_ids}
+        # The same without people's decisions, which may join records that contradict each other.
+        self._matched = {key: [key] for key in profile_ids}
         self._forbidden: defaultdict[str, set[str]] = defaultdict(set)
         self._compared: dict[tuple[int, int], Comparison] = {}
         self._doubts: list[Doubt] = []
@@ -61,7 +63,7 @@ class Clustering:
                 self._forbidden[right].add(left)
         for left, right, same in sorted(rulings):
             if same and not self._ruled_apart(left, right):
-                self._join(left, right)
+                _unite(self._cluster, left, right)
         for profile_id, twins in sorted(self._twins.items(), key=lambda item: item[1][0]):
             if len(twins) > 1:
                 self._join_twins(profile_id, twins)
@@ -133,7 +135,7 @@ class Clustering:
         first, second = sorted((self._twins[match.left], self._twins[match.right]))
         for left in self._heads(first):
             for right in self._heads(second):
-                if self._cluster[left] is self._cluster[right]:
+                if self._matched[left] is self._matched[right]:
                     return True
                 if not self._ruled_apart(left, right):
                     fits = self._fits(left, right, match.points)
@@ -143,11 +145,11 @@ class Clustering:
         return True
 
     def _heads(self, twins: list[str]) -> list[str]:
-        return list({id(self._cluster[key]): key for key in reversed(twins)}.values())[::-1]
+        return list({id(self._matched[key]): key for key in reversed(twins)}.values())[::-1]
 
     def _fits(self, left: str, right: str, points: int) -> bool:
         """No two members may contradict each other, and a weak match carries no one else along."""
-        if len(self._cluster[left]) == len(self._cluster[right]) == 1:
+        if len(self._matched[left]) == len(self._matched[right]) == 1:
             return True
         others = self._witnesses(right)
         for one in self._witnesses(left):
@@ -164,7 +166,7 @@ class Clustering:
         return points < STRONG or bool(left.dois and right.dois) or bool(left.isbns and right.isbns)
 
     def _witnesses(self, key: str) -> list[int]:
-        ids = {self._profile_ids[member] for member in self._cluster[key]}
+        ids = {self._profile_ids[member] for member in self._matched[key]}
         if len(ids) <= MAX_WITNESSES:
             return list(ids)
         return sorted(ids, key=lambda one: encode(self._profiles[one]))[:MAX_WITNESSES]
@@ -178,11 +180,8 @@ class Clustering:
         )
 
     def _join(self, left: str, right: str) -> None:
-        smaller, larger = sorted((self._cluster[left], self._cluster[right]), key=len)
-        if smaller is not larger:
-            larger += smaller
-            for key in smaller:
-                self._cluster[key] = larger
+        _unite(self._cluster, left, right)
+        _unite(self._matched, left, right)
 
     def _open_doubts(self) -> list[Doubt]:
         """The likeliest pair for each two clusters that are still apart, unless a person has parted them."""
@@ -192,3 +191,11 @@ class Clustering:
             if len(pair) == 2 and pair not in found and not self._ruled_apart(doubt.left, doubt.right):
                 found[pair] = doubt
         return list(found.values())
+
+
+def _unite(groups: dict[str, list[str]], left: str, right: str) -> None:
+    smaller, larger = sorted((groups[left], groups[right]), key=len)
+    if smaller is not larger:
+        larger += smaller
+        for key in smaller:
+            groups[key] = larger

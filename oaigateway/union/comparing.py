@@ -16,6 +16,8 @@ from oaigateway.union.profiles import Profile
 MATCH = 80  # points from which two records are merged
 DOUBT = 60  # points from which a person is asked
 STRONG = 130  # points from which a match may bring along records that have not matched each other
+COLUMN_TITLE = 45  # bytes of a title, without its small words, from which it is taken not to recur
+FRONT_PAGES = 12
 
 _WHOLES = frozenset({"book", "thesis", "report", "periodical"})
 _PARTS = frozenset({"article", "conference paper", "chapter"})
@@ -79,7 +81,7 @@ def compare(left: Profile, right: Profile) -> Comparison:
     located = same_page and (same_volume or (same_host and left.year == right.year))
     pinned = identified or located
     _title(found, left, right, titles, size, located)
-    _authors(found, left, right, pinned)
+    _authors(found, left, right, pinned, size)
     _year(found, left, right, identified, located, same_volume)
     _numbering(found, left, right, identified, located, size)
     same_publisher = _book(found, left, right, identified)
@@ -91,7 +93,13 @@ def compare(left: Profile, right: Profile) -> Comparison:
     same_issue = bool(left.issue) and left.issue == right.issue and same_volume
     if found.contradicted:
         moved = left.year != right.year or left.volume != right.volume or left.issue != right.issue
-        recurs = titles == Titles.EQUAL and same_host and moved and size < 50 and left.notice == right.notice
+        recurs = (
+            titles == Titles.EQUAL
+            and same_host
+            and moved
+            and size < COLUMN_TITLE
+            and left.notice == right.notice
+        )
         found.verdict = Verdict.INSTALMENTS if recurs else Verdict.CONTRADICTED
     elif found.points < DOUBT:
         found.verdict = Verdict.UNPROVEN
@@ -155,10 +163,14 @@ def _title(
     if left.notice != right.notice:
         found.contradict(f"only one is marked as {max(left.notice, right.notice)}")
     if left.part != right.part:
-        if left.part and right.part:
+        if left.part.isdigit() and right.part.isdigit():
             found.contradict("different part")
-        elif not located and (left.part or right.part) not in (left.volume, right.volume):
-            found.doubt("only one is a numbered part")
+        elif (
+            not located
+            and (titles or 0) < Titles.MISTYPED
+            and (left.part or right.part) not in (left.volume, right.volume)
+        ):
+            found.doubt("different part" if left.part and right.part else "only one is a part")
     # The longer a title, the less likely that two works have it by chance.
     worth = 20 if left.column or right.column else 40 if size < 14 else 50 if size < 30 else 60
     if titles is None:
@@ -189,7 +201,7 @@ def _title(
             found.doubt("different title", -50 if titles == Titles.UNRELATED else -20)
 
 
-def _authors(found: Comparison, left: Profile, right: Profile, pinned: bool) -> None:
+def _authors(found: Comparison, left: Profile, right: Profile, pinned: bool, size: int) -> None:
     if not left.authors or not right.authors:
         return
     shared = shared_authors(*sorted((left.authors, right.authors)))
@@ -200,6 +212,9 @@ def _authors(found: Comparison, left: Profile, right: Profile, pinned: bool) -> 
         found.add(30 if shared > 1 else 20, "mostly the same authors")
     elif shared:
         found.add(15 if 2 * shared >= fewer else 0, "some authors in common")
+    elif any(ours[0] == theirs[0] for ours in left.authors for theirs in right.authors):
+        # Bill may be William, but Milan is not Milica.
+        (found.add if pinned or size >= 30 else found.doubt)(reason="different given names", points=0)
     elif pinned:
         found.add(-45, "different authors")
     else:
@@ -277,12 +292,28 @@ def _numbering(
             found.add(-10, "different pages")  # numbered from 1 until it is given to an issue
         else:
             found.contradict("different pages")
-    if left.issue and right.issue and left.issue != right.issue and not (located or overlap or same_doi):
-        # Issues are often miscopied, and a long title hardly appears twice in one volume.
-        if size < 50:
+    if not same_doi:
+        _issue(found, left, right, located or overlap, size)
+
+
+def _issue(found: Comparison, left: Profile, right: Profile, same_pages: bool, size: int) -> None:
+    """Issues are often miscopied, so they count only where the title may be that of a column."""
+    may_recur = size < COLUMN_TITLE
+    if same_pages and not (left.column or right.column):
+        # Where each issue is paged anew, a column opens every one of them on the same page.
+        may_recur &= max(left.first_page, right.first_page) <= FRONT_PAGES
+    if left.issue and right.issue:
+        if left.issue != right.issue and may_recur:
             found.contradict("different issue")
-        else:
+        elif left.issue != right.issue and not same_pages:
             found.add(-15, "different issue")
+    elif (
+        may_recur
+        and left.host
+        and right.host
+        and not (left.day.startswith(right.day) or right.day.startswith(left.day))
+    ):
+        found.doubt("different date")
 
 
 def _book(found: Comparison, left: Profile, right: Profile, identified: bool) -> bool:

@@ -121,32 +121,43 @@ def _in_new_language(value: Value, have: list[Value]) -> bool:
 
 def _identify(taken: list[Origin], people: list[Value], member: Stored) -> None:
     """Give the people already named the identifiers that this member has for them, where it is clear who."""
-    theirs = [value for value in member.record.values if value.term in AGENTS]
+    theirs = {at: value for at, value in enumerate(member.record.values) if value.term in AGENTS}
     ours = {at: origin.value for at, origin in enumerate(taken) if origin.value.term in AGENTS}
     orcids = {value.id("orcid") for value in ours.values()}
     for person in people:
         orcid = person.id("orcid")
         places = [at for at, value in ours.items() if orcid and value.id("orcid") == orcid]
         places = places or _namesakes(person, ours)
-        if len(places) == 1:
-            value = taken[places[0]].value
-            if value.id("orcid"):
-                certain = value.id("orcid") == orcid
-            else:
-                certain = [theirs[at] for at in _namesakes(value, dict(enumerate(theirs)))] == [person]
-            if certain:
-                schemes = {one.scheme for one in value.ids}
-                ids = (*value.ids, *(one for one in person.ids if one.scheme not in schemes))
-                more = structs.replace(value, ids=ids, details=value.details or person.details)
-                if person.link and not value.link:
-                    source = person.link.source or member.source
-                    more = structs.replace(more, link=structs.replace(person.link, source=source))
-                taken[places[0]] = Origin(more, taken[places[0]].member)
-        elif not places and orcid and orcid not in orcids:
-            # The first member's list is cut short, or else this may be one of its people under another name.
-            longer = len(theirs) > len(ours)
-            taken.append(Origin(person if longer else structs.replace(person, term="contributor"), member))
+        named = taken[places[0]].value if len(places) == 1 else None
+        if named and named.id("orcid"):
+            certain = named.id("orcid") == orcid
+            if not certain:
+                continue  # of two ORCIDs for one person one is wrong, and priority decides
+        else:
+            certain = named is not None and [theirs[at] for at in _namesakes(named, theirs)] == [person]
+        if named and certain:
+            taken[places[0]] = Origin(_enriched(named, person, member.source), taken[places[0]].member)
+        elif orcid and orcid not in orcids:
+            # Unless the first list was cut short, this is one of its people, and it is not clear which.
+            missing = not places and len(theirs) > len(ours)
+            taken.append(Origin(person if missing else structs.replace(person, term="contributor"), member))
         orcids.add(orcid)
+
+
+def _enriched(value: Value, other: Value, source: str) -> Value:
+    schemes = {one.scheme for one in value.ids}
+    return structs.replace(
+        value,
+        ids=(*value.ids, *(one for one in other.ids if one.scheme not in schemes)),
+        link=value.link or _anchored(other, source).link,
+        details=value.details or _anchored(other, source).details,
+    )
+
+
+def _anchored(value: Value, source: str) -> Value:
+    """With links that name their source, so that they hold in another source's value."""
+    link = value.link and structs.replace(value.link, source=value.link.source or source)
+    return structs.replace(value, link=link, details=tuple(_anchored(one, source) for one in value.details))
 
 
 def _namesakes(person: Value, among: Mapping[int, Value]) -> list[int]:

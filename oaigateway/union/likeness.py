@@ -7,10 +7,11 @@ from itertools import pairwise
 from rapidfuzz.distance import OSA, Indel
 
 from oaigateway.union.profiles import Author, Profile
-from oaigateway.union.wording import WORDS, spelling
+from oaigateway.union.wording import SMALL, WORDS, spelling
 
 _ratio = Indel.normalized_similarity
 _PART_WORDS = frozenset(map(spelling, WORDS["part"] | WORDS["edition"]))
+_NUMERALS = {"i": "1", "v": "5", "x": "10"}
 
 
 class Titles(IntEnum):
@@ -55,7 +56,15 @@ def _titles(left: str, right: str) -> tuple[Titles, int]:
         # The same words in another order may say the opposite.
         return Titles.MISTYPED if ratio > 0.95 else Titles.REWORDED, size
     left_marks, right_marks = _marks(only_left, right_words), _marks(only_right, left_words)
-    if left_marks and right_marks:
+    if (
+        left_marks
+        and right_marks
+        and [_NUMERALS.get(mark, mark) for mark in left_marks]
+        == [_NUMERALS.get(mark, mark) for mark in right_marks]
+    ):
+        only_left = [word for word in only_left if word not in left_marks]
+        only_right = [word for word in only_right if word not in right_marks]
+    elif left_marks and right_marks:
         return Titles.RENUMBERED, size
     more_left, more_right = _unexplained(only_left, right_words), _unexplained(only_right, left_words)
     if not more_left and not more_right:
@@ -86,17 +95,14 @@ def _unexplained(words: list[str], others: list[str]) -> list[str]:
     return [
         word
         for word in _unjoined(words, others)
-        if word.isdigit()
-        or not any(
-            (max(len(word), len(other)) > 3 and OSA.distance(word, other, score_cutoff=1) <= 1)
-            or (len(word) > 2 and len(other) > len(word) + 2 and _half_of(other, word, words))
-            for other in others
-        )
+        if word.isdigit() or not (word in SMALL or any(_slip(word, other, words) for other in others))
     ]
 
 
-def _half_of(compound: str, word: str, words: list[str]) -> bool:
-    return any(compound in (word + other, other + word) for other in words)
+def _slip(word: str, other: str, words: list[str]) -> bool:
+    if max(len(word), len(other)) > 3 and OSA.distance(word, other, score_cutoff=1) <= 1:
+        return True
+    return word in other and any(other in (word + one, one + word) for one in words)
 
 
 def shared_authors(left: tuple[Author, ...], right: tuple[Author, ...]) -> int:
@@ -144,7 +150,7 @@ def _same_given(left: str, right: str) -> bool:
     words, other_words = left.split(), right.split()
     first, other = words[0], other_words[0]
     if min(len(first), len(other)) > 3 and len(words) == len(other_words) == 1:
-        return first[:3] == other[:3] or _ratio(first, other) >= 0.7
+        return first.startswith(other) or other.startswith(first) or _ratio(first, other) >= 0.75
     return not _initials(words).isdisjoint(_initials(other_words))
 
 

@@ -8,7 +8,7 @@ from msgspec import Struct, msgpack
 
 from crosswalks import identifiers
 from crosswalks.citation import full_title
-from crosswalks.dates import year_of
+from crosswalks.dates import iso_date
 from crosswalks.model import Record, Value
 from crosswalks.names import parse_name
 from crosswalks.terms import Term
@@ -69,6 +69,7 @@ class Profile(Struct, frozen=True, array_like=True, gc=False):
     genre: str
     authors: tuple[Author, ...]
     year: int
+    day: str  # the month and the day, as far as they are known
     host: str
     publishers: tuple[str, ...]
     volume: str
@@ -110,6 +111,7 @@ def profile_of(record: Record) -> Profile:
             cited["issue"] or "",
             cited["pages"] or pages,
         )
+    issued = iso_date(first("issued")[:100]) or ""
     people = by_term.get("creator") or by_term.get("editor") or ()
     extent = _EXTENT.findall(first("extent")[:100])
     return Profile(
@@ -117,11 +119,12 @@ def profile_of(record: Record) -> Profile:
         title.main,
         title.column,
         title.notice or notice,
-        number(first("part_number")) if "part_number" in by_term else title.part,
+        _part(first("part_number"), title.part, first("part_title")),
         _edition(first("edition")) if "edition" in by_term else title.edition,
         genre or ("" if record.kind == "publication" else record.kind),
         tuple(filter(None, map(author_of, people[:MAX_AUTHORS]))),
-        year_of(first("issued")) or 0,
+        int(issued[:4] or 0),
+        "" if issued[5:] == "01-01" else issued[5:],  # what programs put for a bare year
         _host(host),
         tuple(filter(None, map(_publisher, texts("publisher")))),
         volume and number(volume),
@@ -176,6 +179,10 @@ def _named(family: str, given: str) -> Author | None:
     if not words or "".join(given_words + words) in WORDS["nobody"]:
         return None
     return spelling(" ".join(words)), spelling(" ".join(given_words))
+
+
+def _part(stated: str, in_title: str, name: str) -> str:
+    return (stated and number(stated)) or in_title or (name and read_title(name).whole)
 
 
 @lru_cache(maxsize=1024)
@@ -246,9 +253,9 @@ def keys_of(profile: Profile) -> set[int]:
         where = (profile.host or "".join(profile.publishers[:1]))[:12]
         keys.append(f"where {title} {year} {where} {profile.volume} {profile.issue} {page} {profile.part}")
         if author:
-            end = 6 if len(title) > 12 else 2
-            keys += (f"head {author} {title[:end]}", f"tail {author} {title[-end:]}")
-            keys.append(f"work {title} {author} {profile.authors[0][1][:1]} {year}")
+            person = f"{author} {profile.authors[0][1][:1]} {year}"
+            keys += (f"head {person} {title[:2]}", f"tail {person} {title[-2:]}", f"work {person} {title}")
+            keys += (f"head {author} {title[:8]}", f"tail {author} {title[-8:]}")
         if len(title) > 24 or not author:
             end = 16 if len(title) > 24 else 4
             beside = year if len(title) > 24 else f"{year} {where}"

@@ -14,6 +14,7 @@ with Path(__file__).with_name("words.csv").open(encoding="utf-8", newline="") as
     WORDS = {row["role"]: frozenset(row["words"].split("|")) for row in csv.DictReader(_file)}
 
 SMALL = WORDS["small"]
+_FILLERS = frozenset(word for word in SMALL if len(word) > 1)
 _UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _ROMAN = {"x" * (number // 10) + _UNITS[number % 10]: str(number) for number in range(1, 40)}
 # Standing alone, a single letter is more often a word than a numeral.
@@ -133,6 +134,7 @@ def _numbering(words: list[str]) -> tuple[str, str]:
 def _comparable(words: list[str]) -> str:
     if len(words) > 1 and words[-1] in _ROMAN:
         words = [*words[:-1], _ROMAN[words[-1]]]
-    # A last letter tells vitamin A from vitamin E; elsewhere it is an article or a preposition.
-    kept = [_PLAIN_ROMAN.get(word, word) for word in words[:-1] if word not in SMALL]
+    # Letters stay, since they tell vitamin A from vitamin E, unless they open the title.
+    start = 1 if len(words) > 1 and words[0] in SMALL else 0
+    kept = [_PLAIN_ROMAN.get(word, word) for word in words[start:-1] if word not in _FILLERS]
     return spelling(" ".join(kept + words[-1:]))
