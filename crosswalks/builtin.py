@@ -14,6 +14,8 @@ FORMATS = {
     "mods": "crosswalks.mods:MODS",
     "oai_cerif_openaire": "crosswalks.cerif:CERIF",
     "marc21": "crosswalks.marc:MARCXML",
+    "marc21_authority": "crosswalks.marc:MARC21_AUTHORITY",
+    "marc21_linked": "crosswalks.marc:MARC21_LINKED",
     "marcxchange": "crosswalks.marc:MARCXCHANGE",
     "iso2709": "crosswalks.marc:ISO2709",
     "unimarc": "crosswalks.marc:UNIMARC",
