@@ -6,8 +6,10 @@ from crosswalks.errors import RecordError
 from crosswalks.model import Identifier, Link, Name, Record, Value
 from crosswalks.registry import Context, Linked
 from crosswalks.xml import parse
+from oaigateway.client.response import parse_response
+from oaigateway.provider.core import Provider
 from tests.support.cerif import check_integrity, entities
-from tests.support.records import record
+from tests.support.records import put, record
 
 ORCID = "0000-0002-1825-0097"
 COAR = "http://purl.org/coar/"
@@ -42,7 +44,7 @@ def leaves(element, path=""):
     for child in element.iterchildren(etree.Element):
         place = f"{path}/{etree.QName(child).localname}"
         if child.get("id"):
-            yield place, child.get("id")
+            yield f"{place}[id]", child.get("id")
         elif child.find("*") is not None:
             yield from leaves(child, place)
         else:
@@ -193,3 +195,25 @@ def test_an_event_known_only_by_its_year_comes_back_so():
 def test_a_service_is_no_record():
     with pytest.raises(RecordError, match="<Service>"):
         read(f'<Service xmlns="{NAMESPACE}"/>'.encode())
+
+
+@pytest.mark.parametrize(("version", "count"), [("1.1", 55), ("1.2", 63)])
+def test_official_samples_are_served_with_no_dangling_link(
+    shared, make_gateway, assert_valid, version, count
+):
+    gateway = make_gateway()
+    files = sorted((shared / f"standards/samples/cerif-{version}").glob("*xml_example*"))
+    for file in files:
+        put(gateway, *parse_response(file.read_bytes()).items())
+    request = [("verb", "ListRecords"), ("metadataPrefix", CERIF.name)]
+    page = Provider(gateway, gateway.views[""]).respond(request, "http://localhost/oai")
+    assert_valid(page)
+    assert check_integrity([page]) == []
+    served = list(entities(parse(page)))
+    given = [one for file in files for one in entities(parse(file.read_bytes()))]
+    assert len(served) == count
+
+    def links(elements):
+        return sum(text.endswith("[id]") for one in elements for text, _ in leaves(one))
+
+    assert links(served) == links(given) > 80

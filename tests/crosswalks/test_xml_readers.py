@@ -126,7 +126,8 @@ def test_datacite_3_inside_its_oai_wrapper():
           <nameIdentifier nameIdentifierScheme="ORCID">{ORCID}</nameIdentifier></creator></creators>
         <contributors><contributor contributorType="Funder"><contributorName>Commission</contributorName>
           <nameIdentifier>info:eu-repo/grantAgreement/EC/FP7/123</nameIdentifier></contributor></contributors>
-        <publicationYear>2014</publicationYear><resourceType resourceTypeGeneral="Dataset">Counts</resourceType>
+        <publicationYear>2014</publicationYear>
+        <resourceType resourceTypeGeneral="Dataset">Counts</resourceType>
         <dates><date dateType="Collected">2010/2012</date><date dateType="Available">2016-01-01</date></dates>
         <rightsList><rights rightsURI="info:eu-repo/semantics/embargoedAccess"/></rightsList>
         <descriptions><description descriptionType="Abstract">One<br/>Two</description></descriptions>
