@@ -1,4 +1,4 @@
-"""Invented oai_dc records with the size and the fields of a real repository's: 1.8 KB, 18 elements."""
+"""Invented oai_dc records with the size and the fields of a real repository's: 1.8 KB, 16 elements."""
 
 import random
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ _WEIGHTS = list(accumulate(1 / rank for rank in range(1, len(_WORDS) + 1)))
 
 def fields(number: int) -> list[tuple[str, str]]:
     dice = random.Random(number)
-    words = dice.choices(_WORDS, cum_weights=_WEIGHTS, k=125)
+    words = dice.choices(_WORDS, cum_weights=_WEIGHTS, k=160)
     year = dice.randint(1985, 2025)
     return [
         ("title", " ".join(words[: dice.randint(6, 13)]).capitalize()),
@@ -44,7 +44,7 @@ def fields(number: int) -> list[tuple[str, str]]:
             for _ in range(dice.randint(1, 5))
         ),
         *(("subject", " ".join(words[at : at + 2])) for at in range(13, 19, 2)),
-        ("description", " ".join(words[19 : dice.randint(85, 125)]).capitalize() + "."),
+        ("description", " ".join(words[19 : dice.randint(115, 160)]).capitalize() + "."),
         ("publisher", f"University of {dice.choice(_NAMES[:50])}"),
         ("date", f"{year + 1}-{dice.randint(1, 12):02}-{dice.randint(1, 28):02}T10:{number % 60:02}:00Z"),
         ("date", str(year)),

@@ -12,6 +12,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from oaigateway.errors import StoreError
+from oaigateway.harvest import health
 from oaigateway.store import jobs, records, rejects
 
 if TYPE_CHECKING:
@@ -61,9 +62,14 @@ class _StoreState(Collector):
         yield from gauges
 
     def _gauges(self) -> list[Metric]:
+        harvested = [one for one in health.overview(self._gateway) if one.url]
+        failing: dict[str, int] = {one.name: one.state in ("failed", "attention") for one in harvested}
+        succeeded = {one.name: one.last_success for one in harvested if one.last_success}
         with self._gateway.store.read() as connection:
             sources = records.sources(connection)
             return [
+                _gauge("harvest_failing", "Whether the last harvest needs attention", "source", failing),
+                _gauge("harvest_last_success_seconds", "Time of the last whole harvest", "source", succeeded),
                 _gauge("records", "Live records", "source", {one.name: one.live for one in sources}),
                 _gauge("deleted_records", "Deleted records", "source", {s.name: s.deleted for s in sources}),
                 _gauge("rejected_records", "Records set aside", "source", rejects.counts(connection)),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 import threading
 import time
@@ -31,6 +32,8 @@ _FAULTS = (
 _ADVICE = {
     "disk is full": "Free some disk space and run the command again; what was stored before is intact.",
     "No space left": "Free some disk space and run the command again; what was stored before is intact.",
+    "disk I/O error": "The disk may be full. Check it and run the command again; what was stored is intact.",
+    "already exists": "Another program has a table of that name; give oaigateway a database of its own.",
     "not a database": "That file is not an oaigateway store; choose another with the `database` setting.",
     "unable to open": "Check that its folder exists and that you may write there.",
     "locked": "Another program has been writing to it for a long time; try again when it has finished.",
@@ -81,7 +84,8 @@ class Store:
             with self.engine.connect() as connection:
                 yield connection
         except exc.DatabaseError as error:
-            if not isinstance(error, _FAULTS) and type(error) is not exc.DatabaseError:
+            ours_to_mend = isinstance(error, exc.IntegrityError | exc.DataError | exc.ProgrammingError)
+            if ours_to_mend and not re.search(r'" already exists|permission denied', str(error.orig)):
                 raise
             raise self._failure(error) from error
         except _FAULTS as error:

@@ -33,13 +33,25 @@ def current(connection: Connection) -> str | None:
     return str(rows[0][0]) if rows else None
 
 
+def _is_anothers(connection: Connection) -> bool:
+    # A PostgreSQL schema may be shared with another program, but a file may not.
+    has_tables = connection.dialect.name == "sqlite" and fetch(connection, "SELECT 1 FROM sqlite_master")
+    found = current(connection)
+    return bool(has_tables) if found is None else not (len(found) == 4 and found.isdigit())
+
+
 def upgrade(store: Store) -> None:
     """Run the missing revisions in one transaction: an interrupted upgrade leaves the store as it was."""
     known = revisions()
     with store.read() as connection:
         found = current(connection)
-    if found == known[-1]:
-        return
+        if found == known[-1]:
+            return
+        if _is_anothers(connection):
+            raise StoreError(
+                f"{store} is not an oaigateway store: it holds another program's tables. Choose another"
+                " with the `database` setting."
+            )
     if found is not None and found not in known:
         raise StoreError(
             f"The store {store} was written by a newer release of oaigateway (store format {found}; this"
