@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from rapidfuzz.distance import Hamming
+
 from oaigateway.union.likeness import (
     Titles,
     compare_titles,
@@ -80,9 +82,15 @@ def compare(left: Profile, right: Profile) -> Comparison:
     # One place in one periodical, however its name is given.
     located = same_page and (same_volume or (same_host and left.year == right.year))
     pinned = identified or located
-    _title(found, left, right, titles, size, located)
-    _authors(found, left, right, pinned, size)
-    _year(found, left, right, identified, located, same_volume)
+    _title(found, left, right, titles, size, located, pinned)
+    shared = _authors(found, left, right, pinned, size)
+    ahead_of_print = (
+        same_host
+        and size >= COLUMN_TITLE
+        and bool(left.volume) != bool(right.volume)
+        and not (is_meeting(left.host) or is_meeting(right.host))
+    )
+    _year(found, left, right, identified, located, same_volume or ahead_of_print)
     _numbering(found, left, right, identified, located, size)
     same_publisher = _book(found, left, right, identified)
     _genre(found, left, right, located, same_host)
@@ -100,6 +108,7 @@ def compare(left: Profile, right: Profile) -> Comparison:
             and size < COLUMN_TITLE
             and left.notice == right.notice
         )
+        recurs = recurs and left.host == right.host and bool(shared or not (left.authors and right.authors))
         found.verdict = Verdict.INSTALMENTS if recurs else Verdict.CONTRADICTED
     elif found.points < DOUBT:
         found.verdict = Verdict.UNPROVEN
@@ -107,7 +116,7 @@ def compare(left: Profile, right: Profile) -> Comparison:
         found.verdict = Verdict.DOUBTFUL
     elif pinned or same_issue or (same_publisher and not left.column and not right.column):
         found.verdict = Verdict.SAME
-    elif left.column or right.column:
+    elif (left.column or right.column) and not (shared > 1 and same_host):
         found.verdict = Verdict.DOUBTFUL
         found.reasons.append("a title that recurs")
     else:
@@ -158,7 +167,13 @@ def _identifiers(found: Comparison, left: Profile, right: Profile) -> bool:
 
 
 def _title(
-    found: Comparison, left: Profile, right: Profile, titles: Titles | None, size: int, located: bool
+    found: Comparison,
+    left: Profile,
+    right: Profile,
+    titles: Titles | None,
+    size: int,
+    located: bool,
+    pinned: bool,
 ) -> None:
     if left.notice != right.notice:
         found.contradict(f"only one is marked as {max(left.notice, right.notice)}")
@@ -173,6 +188,7 @@ def _title(
             found.doubt("different part" if left.part and right.part else "only one is a part")
     # The longer a title, the less likely that two works have it by chance.
     worth = 20 if left.column or right.column else 40 if size < 14 else 50 if size < 30 else 60
+    spread = located and left.first_page < left.last_page == right.last_page
     if titles is None:
         found.add(-10, "no title")
     elif titles == Titles.EQUAL:
@@ -181,10 +197,13 @@ def _title(
         found.add(worth - 5, "same title but for a typing error")
     elif titles == Titles.EXTENDED:
         subtitle = left.main_title == right.titles[0] or right.main_title == left.titles[0]
-        found.add(worth - (15 if subtitle else 30), "one title is longer")
+        found.add(worth - (15 if subtitle else 20), "one title is longer")
+        if not subtitle and not pinned and size < 24:
+            found.doubt("more words in a short title")
     elif titles == Titles.REWORDED:
-        found.add(worth - 45, "similar title")
-        if not located:
+        found.add(worth - 40, "similar title")
+        # Several abstracts by one group may begin on one page.
+        if not (spread or (located and _same_first_author(left, right))):
             found.doubt("different words in the title")
     elif titles == Titles.NUMBERED:
         found.add(worth - 20, "similar title")
@@ -194,16 +213,20 @@ def _title(
         found.contradict("different number in the title")
     else:
         # Only a translation explains it, and only several pages in common show one: abstracts share a page.
-        spread = located and left.first_page < left.last_page == right.last_page
-        if spread and left.authors and right.authors:
-            found.add(-10 if titles == Titles.UNRELATED else 0, "different title")
+        if spread or (located and left.notice and _same_first_author(left, right)):
+            found.add(-10 if titles == Titles.UNRELATED else 10, "different title")
         else:
             found.doubt("different title", -50 if titles == Titles.UNRELATED else -20)
 
 
-def _authors(found: Comparison, left: Profile, right: Profile, pinned: bool, size: int) -> None:
+def _same_first_author(left: Profile, right: Profile) -> bool:
+    return not left.authors or not right.authors or bool(shared_authors(left.authors[:1], right.authors[:1]))
+
+
+def _authors(found: Comparison, left: Profile, right: Profile, pinned: bool, size: int) -> int:
+    """Returns how many they share."""
     if not left.authors or not right.authors:
-        return
+        return 0
     shared = shared_authors(*sorted((left.authors, right.authors)))
     fewer, more = sorted((len(left.authors), len(right.authors)))
     if shared == more:
@@ -217,12 +240,19 @@ def _authors(found: Comparison, left: Profile, right: Profile, pinned: bool, siz
         (found.add if pinned or size >= 30 else found.doubt)(reason="different given names", points=0)
     elif pinned:
         found.add(-45, "different authors")
+    elif size >= 30 and _by_a_body(left) != _by_a_body(right):
+        found.add(-10, "only one names a body as its author")
     else:
         found.contradict("different authors")
+    return shared
+
+
+def _by_a_body(profile: Profile) -> bool:
+    return all(" " in family and not given for family, given in profile.authors)
 
 
 def _year(
-    found: Comparison, left: Profile, right: Profile, identified: bool, located: bool, same_volume: bool
+    found: Comparison, left: Profile, right: Profile, identified: bool, located: bool, one_issue: bool
 ) -> None:
     if not left.year or not right.year:
         return
@@ -232,7 +262,7 @@ def _year(
         found.add(15, "same year")
     elif located or (identified and (in_periodical or _share(left.dois, right.dois))):
         found.add(-10 if gap == 1 else -30, "different year")  # online first, in print later
-    elif gap == 1 and same_volume and in_periodical:
+    elif gap == 1 and in_periodical and one_issue:
         found.add(-20, "different year")
     elif identified and "periodical" in (left.genre, right.genre):
         found.add(-10, "different year")
@@ -263,6 +293,8 @@ def _other_host(found: Comparison, left: Profile, right: Profile, same_volume: b
     if same_volume or (is_meeting(left.host) and is_meeting(right.host)):
         # A meeting goes by its society, its subject or its acronym; a journal by its translated name.
         found.add(-5, "journal or meeting named differently")
+    elif not (left.year and right.year) and not (is_periodical(left.host) or is_periodical(right.host)):
+        found.add(-10, "journal or meeting named differently")  # an undated citation is loose throughout
     else:
         found.doubt("different journal or book", -30)
 
@@ -288,12 +320,22 @@ def _numbering(
             found.add(0, "overlapping pages")
         elif same_doi:
             found.add(-20, "different pages")
+        elif size >= COLUMN_TITLE and _page_mistyped(left, right):
+            found.add(-20, "same pages but for a typing error")
         elif 1 in (left.first_page, right.first_page) and not (left.volume and right.volume):
             found.add(-10, "different pages")  # numbered from 1 until it is given to an issue
         else:
             found.contradict("different pages")
     if not same_doi:
         _issue(found, left, right, located or overlap, size)
+
+
+def _page_mistyped(left: Profile, right: Profile) -> bool:
+    first, other = str(left.first_page), str(right.first_page)
+    one_digit = len(first) == len(other) > 1 and Hamming.distance(first, other) == 1
+    alone = left.last_page <= left.first_page and right.last_page <= right.first_page
+    one_issue = left.volume == right.volume != "" and left.issue == right.issue
+    return one_digit and alone and one_issue and _same_first_author(left, right)
 
 
 def _issue(found: Comparison, left: Profile, right: Profile, same_pages: bool, size: int) -> None:

@@ -4,14 +4,14 @@ from enum import IntEnum
 from functools import lru_cache
 from itertools import pairwise
 
-from rapidfuzz.distance import OSA, Indel
+from rapidfuzz.distance import OSA, Indel, Prefix
 
 from oaigateway.union.profiles import Author, Profile
-from oaigateway.union.wording import SMALL, WORDS, spelling
+from oaigateway.union.wording import SMALL, WORDS, numeral, spelling
 
 _ratio = Indel.normalized_similarity
 _PART_WORDS = frozenset(map(spelling, WORDS["part"] | WORDS["edition"]))
-_NUMERALS = {"i": "1", "v": "5", "x": "10"}
+_FORMALITIES = WORDS["meeting"] | WORDS["formal"]
 
 
 class Titles(IntEnum):
@@ -56,16 +56,11 @@ def _titles(left: str, right: str) -> tuple[Titles, int]:
         # The same words in another order may say the opposite.
         return Titles.MISTYPED if ratio > 0.95 else Titles.REWORDED, size
     left_marks, right_marks = _marks(only_left, right_words), _marks(only_right, left_words)
-    if (
-        left_marks
-        and right_marks
-        and [_NUMERALS.get(mark, mark) for mark in left_marks]
-        == [_NUMERALS.get(mark, mark) for mark in right_marks]
-    ):
+    if left_marks and right_marks:
+        if [numeral(mark) or mark for mark in left_marks] != [numeral(mark) or mark for mark in right_marks]:
+            return Titles.RENUMBERED, size
         only_left = [word for word in only_left if word not in left_marks]
         only_right = [word for word in only_right if word not in right_marks]
-    elif left_marks and right_marks:
-        return Titles.RENUMBERED, size
     more_left, more_right = _unexplained(only_left, right_words), _unexplained(only_right, left_words)
     if not more_left and not more_right:
         return Titles.MISTYPED, size
@@ -81,7 +76,11 @@ def _titles(left: str, right: str) -> tuple[Titles, int]:
 
 def _marks(words: list[str], others: list[str]) -> list[str]:
     """Numbers and letters that the other title does not have, not even joined to a word."""
-    marks = [word for word in words if (len(word) == 1 and word.isascii()) or any(map(str.isdigit, word))]
+    marks = [
+        word
+        for word in words
+        if (len(word) == 1 and word.isascii()) or numeral(word) or any(map(str.isdigit, word))
+    ]
     return _unjoined(marks, others) if marks else marks
 
 
@@ -102,6 +101,9 @@ def _unexplained(words: list[str], others: list[str]) -> list[str]:
 def _slip(word: str, other: str, words: list[str]) -> bool:
     if max(len(word), len(other)) > 3 and OSA.distance(word, other, score_cutoff=1) <= 1:
         return True
+    stem = Prefix.similarity(word, other)
+    if stem >= max(6, min(len(word), len(other)) - 2) and max(len(word), len(other)) - stem <= 3:
+        return True  # another ending
     return word in other and any(other in (word + one, one + word) for one in words)
 
 
@@ -166,7 +168,10 @@ def same_name(left: str, right: str) -> bool:
         or OSA.distance(left.replace(" ", ""), right.replace(" ", "")) <= min(len(left), len(right), 5) // 5
     ):
         return True
-    words, other_words = ([word for word in name.split() if not word[0].isdigit()] for name in (left, right))
+    words, other_words = (
+        [word for word in name.split() if not word[0].isdigit() and word not in _FORMALITIES]
+        for name in (left, right)
+    )
     return bool(words and other_words) and _abbreviates(words, other_words)
 
 
@@ -184,6 +189,8 @@ def _within(short: list[str], full: list[str]) -> bool:
             at = found + 1
         elif len(word) > 1 and (start := initials.find(word, at)) >= 0:
             at = start + len(word)
+        elif len(word) > 3 and (start := initials.find(word[:-1], at)) >= 0:
+            at = start + len(word) - 1  # a compound may give two letters
         else:
             return False
     return True

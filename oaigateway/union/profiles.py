@@ -15,7 +15,7 @@ from crosswalks.terms import Term
 from crosswalks.vocabularies import TYPES, best_type
 from oaigateway.union.wording import SMALL, WORDS, number, read_title, spelling, tokens
 
-MAX_AUTHORS = 12
+MAX_AUTHORS = 30
 MAX_TITLES = 4
 MAX_IDENTIFIERS = 12
 
@@ -210,7 +210,7 @@ def _pages(text: str) -> tuple[int, int]:
         return int(found[0]) if found else 0, 0
     first, last = found[:2]
     last = first[: max(0, len(first) - len(last))] + last  # 742-8 is 742-748
-    return int(first), max(int(first), int(last))
+    return int(first), int(last)
 
 
 def _other_identifiers(by_term: dict[Term, list[Value]]) -> tuple[str, ...]:

@@ -31,11 +31,12 @@ _ORDINAL = re.compile(r"(\d{1,4})(?:st|nd|rd|th|e)?", re.ASCII)
 _TAG = re.compile(r"</?[a-zA-Z][\w:]*/?>")
 _PUNCTUATION = re.compile(r"[:;=(\[?]|[.,] | [-–/] |--|—")
 _REMARK = re.compile(r"\[[^\[\]]*(?:\]|$)")
+_ASIDE = re.compile(r"\(([a-z ]+)\)")
 _LATER_NOTICE = re.compile(r"[\[(](?:erratum|retraction|comment)s? (?:appears )?in\b.*")
 _NOTICE = "|".join(sorted(_NOTICES))
 _LEADING_NOTICE = re.compile(
     rf"\W*(?:(?:authors?'?s?'?|publisher'?s?|in|a) )?({_NOTICE})(?: note| notice)?"
-    r"(?:\s*[:.\]]|\s+[-–—\"“]|(?<!data)(?<!response) (?:to|for|on)\b"
+    r"(?:\s*[:.\]]|\s+[-–\"“]|[–—]|(?<=um)-|(?<!data)(?<!response) (?:to|for|on)\b"
     r"|(?<=response) to\W{2}|(?<=data) (?:from|for):)"
 )
 _TRAILING_NOTICE = re.compile(
@@ -79,6 +80,9 @@ def spelling(text: str) -> str:
     return text
 
 
+_SPELLED_NUMBERS = {spelling(word): digits for word, digits in _NUMBERS.items() if word not in _PLAIN_ROMAN}
+
+
 def number(text: str) -> str:
     """The first number in a statement, however it is written: `2nd ed.`, `Knj. II` and `drugo izd.` are 2."""
     if text.isascii() and text.isdigit():
@@ -91,6 +95,12 @@ def number(text: str) -> str:
     return ""
 
 
+def numeral(word: str) -> str:
+    """The digits that a word of a compared title stands for, if it is a number: iv, 4th and fourth are 4."""
+    found = _ORDINAL.fullmatch(word)
+    return found[1] if found else _SPELLED_NUMBERS.get(word, "")
+
+
 def read_title(text: str) -> Title:
     text = plain(text).replace("’", "'")
     notice = ""
@@ -101,8 +111,8 @@ def read_title(text: str) -> Title:
         notice = _NOTICES.get(found[1], "erratum")
     words = _WORD.findall(text)
     part, edition = ("", "") if _NUMBERED.isdisjoint(words) else _numbering(words)
-    if "[" in text:
-        words = _WORD.findall(text := _without_remarks(text))
+    if "[" in text or "(" in text:
+        words = _WORD.findall(text := _without_remarks(text)) or words
     whole = main = _comparable(words)
     if marked:
         main = _comparable(_WORD.findall(_PUNCTUATION.split(text.lstrip("[( "), 1)[0])) or whole
@@ -111,6 +121,7 @@ def read_title(text: str) -> Title:
 
 def _without_remarks(text: str) -> str:
     """Brackets hold a cataloguer's remarks, or else a translation that stands for the title."""
+    text = _ASIDE.sub(lambda found: " " if WORDS["remark"].issuperset(found[1].split()) else found[0], text)
     first = _REMARK.match(text.lstrip('" '))
     rest = _REMARK.sub(" ", text)
     return first[0] if first and len(first[0]) > len(rest.strip()) else rest
