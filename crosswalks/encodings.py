@@ -36,10 +36,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*+")
+_WORD = re.compile(rb"(?<![\w\x80-\xff])\w*+[\x80-\xff][\w\x80-\xff]*+")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _PUNCTUATION = frozenset("„“”‘«»–—…©®℗°§£€№·×¿¡™•\xa0\x98\x9c")
 _WITHIN_WORDS = frozenset("’–—\xa0\xad\x98\x9c\ufe20\ufe21")
+# Letters where no language puts them: what a Slavic č, ć or đ, or an accent of MARC-8, is mistaken for.
+_UNUSUAL = re.compile(
+    r"^[èðąęůě].|[èâåĺàìòùêîôûěůőűęą][aeiouy]|[aeou]è|ð[aeu]$|i[æå]|æ[aeiou]|ič[rc]|[^aeiou]čs$|ăo|[áä]a$|[ãáä]u$|ã[aiu]|ç[^aouãõàâ]"
+    r"|\d[^\W\da-z_ºªа-я]|[^\W\da-z_ºªа-я]\d|^[^\Wa-zàèéåа-џ]$"
+)
+_TIED = re.compile("\ufe20.\ufe21")
 _CYRILLIC_VOWELS = frozenset("аеиоуыэюяёіїєър")
 
 
@@ -131,7 +137,7 @@ def _oddness(word: str) -> float:
             continue
         touches = word[at - 1 : at].isalpha() + word[at + 1 : at + 2].isalpha()
         if category(letter) == "Mn":
-            odd += 1.5 if word[at - 1 : at].isalpha() else 3
+            odd += 1 if word[at - 1 : at].isalpha() else 3
         elif letter in _PUNCTUATION:
             odd += (0, 1 if letter in "§£€©®×·•™" else 0, 3)[touches]
         else:
@@ -150,9 +156,8 @@ def _oddness(word: str) -> float:
     elif len(letters) > 2:
         accented = sum(not letter.isascii() for letter in letters)
         odd += 2 * max(0, accented - 0.6 * len(letters))
-    # French and Italian put a grave e in few of the places where a Slavic text has its č.
-    odd += len(re.findall(r"^è.|è[aeiou]|[aeou]è|ð[aeu]$|^ð|iæ|æ[aeiou]", word.lower()))
-    return odd
+    odd += 1.5 * len(_UNUSUAL.findall(word.lower()))
+    return odd - 0.6 * word.lower().endswith(("ić", "ića"))
 
 
 @lru_cache(maxsize=32768)
@@ -162,6 +167,9 @@ def _word_scores(word: bytes, encoding: str) -> tuple[str, tuple[float, ...]]:
     letters = [letter for letter in text.lower() if letter.isalpha() and not letter.isascii()]
     fits = [sum(alphabet.get(letter, -0.5) for letter in letters) for alphabet in _alphabets()]
     base = max(fits) / 2 - _oddness(text) + 0.5 * sum(letter in _PUNCTUATION for letter in text)
+    if encoding in (MARC_8, ISO_5426):
+        # An accent that meets a letter it is used on, or a tie that closes, is rarely chance.
+        base += 0.5 * min(len(word) - len(text), max(*fits, 0)) + 2 * len(_TIED.findall(text))
     return text, tuple(base + fit / 2 for fit in fits)
 
 
@@ -177,7 +185,7 @@ def best_of(words: Mapping[bytes, int], candidates: Iterable[str], favour: Mappi
     best, *others = sorted(scores, key=lambda encoding: -scores[encoding])
     readings = {tuple(_word_scores(word, best)[0] for word in words): best}
     for encoding in others:
-        if scores[best] - scores[encoding] < MARGIN:
+        if scores[best] - scores[encoding] < max(MARGIN, favour.get(best, 0.0) - favour.get(encoding, 0.0)):
             readings.setdefault(tuple(_word_scores(word, encoding)[0] for word in words), encoding)
     return Guess(best, tuple(readings.values())[1:])
 

@@ -6,21 +6,43 @@ from collections.abc import Callable
 
 from crosswalks import encodings
 from crosswalks.encodings import CODE_PAGES, ISO_5426, MARC_8, UTF_8, Guess
+from crosswalks.marc.copies import PERGAM_TAGS
+from crosswalks.marc.fields import Field, is_unimarc
 from crosswalks.marc_charsets import has_escapes
 
 _CANDIDATES = (*CODE_PAGES, MARC_8, ISO_5426)
 # Subfield a of UNIMARC's field 100, up to its character sets at 26-29.
 _UNIMARC_SETS = re.compile(rb"\x1e..\x1fa[\d ]{8}[^\x1e\x1f]{18}(?:(0103|03)|\d\d|  )")
 _SUBFIELD_CODE = re.compile(rb"\x1f.")
-FLAG_WEIGHT = 1.5
+FLAG_WEIGHT = 0.5
+FLAG_WEIGHT_PER_WORD = 0.4
 # How much better a record must read in another set than in the rest of the file's.
 FILE_WEIGHT = 4.0
 
 
-def _flagged(data: bytes) -> dict[str, float]:
-    if match := _UNIMARC_SETS.search(data):
-        return {ISO_5426: FLAG_WEIGHT} if match[1] else {}
-    return {} if data[20:24] == b"450 " else {MARC_8: FLAG_WEIGHT}
+def _flagged(data: bytes) -> list[str]:
+    """The character sets that the record speaks for."""
+    if not looks_unimarc(data):
+        return [MARC_8]
+    match = _UNIMARC_SETS.search(data)
+    flagged = [ISO_5426] if match and match[1] else []
+    # Pergam, known by where it keeps its copies, is a DOS program.
+    return [*flagged, "cp852"] if _directory_tags(data) >= set(PERGAM_TAGS) else flagged
+
+
+def looks_unimarc(data: bytes) -> bool:
+    """By the tags alone, before the fields can be read."""
+    return is_unimarc(data[:24].decode("latin-1"), map(Field, _directory_tags(data) - {"100"}))
+
+
+def _directory_tags(data: bytes) -> set[str]:
+    directory = data[24 : data.find(b"\x1e")].decode("latin-1")
+    return {directory[at : at + 3] for at in range(0, len(directory), 12)}
+
+
+def _favour(flagged: list[str], words: int) -> dict[str, float]:
+    favour = dict.fromkeys(flagged, FLAG_WEIGHT + FLAG_WEIGHT_PER_WORD * words)
+    return {ISO_5426: -FILE_WEIGHT, **favour} if MARC_8 in flagged else favour
 
 
 def _words(data: bytes) -> Counter[bytes]:
@@ -42,7 +64,7 @@ class Chooser:
     def __init__(self, warn: Callable[[str], None] = lambda message: None) -> None:
         self._warn = warn
         self._words: Counter[bytes] = Counter()
-        self._favour: dict[str, float] = {}
+        self._flagged: list[str] = []
         self._guess: Guess | None = None
         self._guessed_from = 0
         self._said: set[str] = set()
@@ -54,12 +76,13 @@ class Chooser:
     def learn(self, data: bytes) -> None:
         if not self.sure:
             self._words.update(_words(data))
-            self._favour = self._favour or _flagged(data)
+            self._flagged = self._flagged or _flagged(data)
 
     def _of_file(self) -> Guess:
         if self._guess is None or self._guessed_from != len(self._words):
             words = dict(self._words.most_common(encodings.MAX_WORDS))
-            self._guess = encodings.best_of(words, _CANDIDATES, self._favour)
+            favour = _favour(self._flagged, len(words))
+            self._guess = encodings.best_of(words, _CANDIDATES, favour)
             self._guessed_from = len(self._words)
         return self._guess
 
@@ -68,7 +91,9 @@ class Chooser:
         guess = self._of_file()
         words = dict(_words(data).most_common(100))
         if encodings.score(words, guess.encoding) < 0:
-            own = encodings.best_of(words, _CANDIDATES, {guess.encoding: FILE_WEIGHT})
+            own = encodings.best_of(
+                words, _CANDIDATES, _favour(self._flagged, 0) | {guess.encoding: FILE_WEIGHT}
+            )
             if own.encoding != guess.encoding:
                 self._say(own, data, f"{place.capitalize()}, unlike the records around it,")
                 return own.encoding
@@ -84,7 +109,7 @@ class Chooser:
                 f"{subject} was read as {guess.encoding}, but its bytes could as well be"
                 f" {' or '.join(guess.rivals)}. Check the letters, and name the right one with --encoding."
             )
-        elif guess.encoding not in _flagged(data) or (guess.encoding == MARC_8 and data[9:10] == b"a"):
+        elif guess.encoding not in _flagged(data) or guess.encoding == "cp852" or data[9:10] == b"a":
             self._warn(
                 f"{subject} was read as {guess.encoding}, going by its bytes and not by what the record says."
                 " If letters come out wrong, name the right one with --encoding."

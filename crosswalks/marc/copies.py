@@ -57,9 +57,10 @@ def read_copies(marc: MarcRecord) -> list[Held]:
         if layout is None:
             continue
         parts = [_part(field, codes) for codes in layout.values()]
-        if not any(parts):
-            continue
         copy = Copy(*parts)
+        # A library's name alone says who holds the title, and is no copy.
+        if not (copy.inventory_number or copy.shelf_mark or copy.location):
+            continue
         waiting = unpaired.setdefault(
             (copy.inventory_number, "" if copy.inventory_number else copy.shelf_mark), []
         )

@@ -10,8 +10,7 @@ from typing import BinaryIO
 from crosswalks import encodings
 from crosswalks.errors import FileError, RecordError
 from crosswalks.marc import iso2709
-from crosswalks.marc.charset_choice import Chooser, evident
-from crosswalks.marc.fields import is_unimarc
+from crosswalks.marc.charset_choice import Chooser, evident, looks_unimarc
 from crosswalks.marc.iso2709 import FIELD_END, RECORD_END
 from crosswalks.marc.items import item_of
 from crosswalks.model import Item, Original, Rejected
@@ -43,10 +42,7 @@ def sniff(head: bytes, unimarc: bool) -> int:
     if not start:
         return 60 if not unimarc and b"\x1f" in head and _DIRECTORY_END.search(head) else 0
     first = head[start.start() :].partition(RECORD_END)[0]
-    try:
-        found = iso2709.parse(first, "latin-1", []).unimarc
-    except RecordError:
-        found = is_unimarc(first[:24].decode("latin-1"), [])
+    found = looks_unimarc(first)
     return 88 if found == unimarc else 70
 
 

@@ -43,6 +43,7 @@ _DATE_ACTIONS = frozenset(
     {"dated", "accessioned", "available", "created", "submitted", "accepted", "modified", "updated", "valid"}
     | {"collected", "withdrawn", "defended", "registered", "approved"}
 )
+_ABOUT_THE_WORK = re.compile("contents|cover|description|biographical|sample|inhalts", re.IGNORECASE)
 _ENUMERATION = re.compile(r"([^:<]+)(?::([^<]+))?(?:<(.+))?")
 
 
@@ -90,7 +91,7 @@ class Reader:
             texts = [" ".join(map(isbd.plain, field.all(codes)))]
         else:
             texts = [self.trim(text) for text in field.all(codes)]
-        return [Value(term, text, language_of(field)) for text in texts if text]
+        return [Value(term, text, language_of(field)) for text in texts if text.strip(".")]
 
     def coded(self, found: list[Value]) -> list[Value]:
         """What the leader and 008 say that the fields do not."""
@@ -333,7 +334,8 @@ class Reader:
             ("license", "r"),
         )
         details = tuple(Value(term, text) for term, code in about if (text := isbd.plain(field.get(code))))
-        related, is_file = field.indicators[1] == "2", field.get("3") == "Full text"
+        related = field.indicators[1] == "2" or _ABOUT_THE_WORK.search(field.get("3")) is not None
+        is_file = field.get("3") == "Full text"
         return [address_value(text, details, related, is_file) for text in field.all("u")]
 
 

@@ -9,6 +9,7 @@ from crosswalks import identifiers
 from crosswalks.citation import numbering
 from crosswalks.data_files import rows
 from crosswalks.dates import iso_date
+from crosswalks.fields import is_unknown_field
 from crosswalks.marc import links, marc21_fixed
 from crosswalks.marc.codes import RELATOR_OF, material_of
 from crosswalks.marc.copies import marc21_copies
@@ -84,7 +85,7 @@ class Writer:
             elif term in _SIMPLE:
                 tag, indicators, code = _SIMPLE[term]
                 for value in values:
-                    if value.text:
+                    if value.text and not (value.qualifier and is_unknown_field(value)):
                         more = in_language(value.lang) if value.lang and tag in _WITH_LANGUAGE else ()
                         fields.append(Field(tag, indicators, [(code, value.text), *more]))
         for terms, write in _COMPOSED:
@@ -209,6 +210,8 @@ class Writer:
         for value, more in ((first, numbers), *((other, []) for other in others)):
             target = links.target_of(value, self.context)
             number = links.link_number(value, target, self.context)
+            if target and "issn" not in self.grouped:
+                more = [*more, ("x", identifiers.issn(target.record.text("issn")) or "")]
             self.add("773", "0 ", ("t", links.label_of(value, target)), *more, ("w", number))
 
     def standard_numbers(self, values: list[Value]) -> None:
@@ -340,7 +343,9 @@ class Writer:
             elif value.qualifier == "copyrighted":
                 self.add("264", " 4", ("c", f"©{text}"))
             elif text:
-                self.add("583", "  ", ("a", value.qualifier or "dated"), ("c", text.replace("-", "")))
+                action = Field("583", "  ", [("a", value.qualifier or "dated"), ("c", text.replace("-", ""))])
+                if action not in self.fields[-len(values) :]:
+                    self.fields.append(action)
 
     def countries(self, values: list[Value]) -> None:
         codes = [value.text.lower() for value in values if len(value.text) == 2]

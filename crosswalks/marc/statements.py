@@ -78,5 +78,6 @@ def address_value(text: str, details: tuple[Value, ...], related: bool, is_file:
     if is_file or _DOCUMENT.search(text):
         return Value("file", text, details=details)
     term = identifiers.recognise(text)
+    text = text.partition("?")[0] if term == "doi" else text
     found = identifiers.doi(text) if term == "doi" else identifiers.handle(text) if term == "handle" else None
     return Value(term, found) if found else Value("urn" if term == "urn" else "url", text)

@@ -71,7 +71,7 @@ class Reader:
                     else (term, titled or term == "title")
                 )
                 lang = language_tag(field.get("z")) if field.tag in ("330", "510", "541", "610") else None
-                values.append(Value(term, _trim(text), lang))
+                values.append(Value(term, isbd.bare(_trim(text)) if term == "series" else _trim(text), lang))
         return [value for value in values if value.text or value.link]
 
     def coded(self, found: list[Value]) -> list[Value]:

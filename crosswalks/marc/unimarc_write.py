@@ -6,6 +6,7 @@ from crosswalks import identifiers
 from crosswalks.citation import pages
 from crosswalks.data_files import rows
 from crosswalks.dates import iso_date
+from crosswalks.fields import is_unknown_field
 from crosswalks.marc import links
 from crosswalks.marc.codes import RELATOR_OF, material_of, relator_for
 from crosswalks.marc.copies import unimarc_copies
@@ -86,7 +87,7 @@ def _own_field(value: Value, context: Context, is_part: bool) -> Field | None:
         if term == "event":
             return data_field("712", "12", [("a", label), ("3", number)])
         return data_field("488", " 0", [("0", number), ("u" if identifiers.is_url(label) else "t", label)])
-    if not text:
+    if not text or is_unknown_field(value):
         return None
     if term in ("isbn", "issn"):
         valid = identifiers.isbn(text) if term == "isbn" else identifiers.issn(text)

@@ -25,6 +25,8 @@ from crosswalks.xml import ILLEGAL, XSI, parse
 
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _ATTRIBUTES = r"(?:\s[^<>]{0,2000})?"
+# What may stand before a record's first field: comments, and the odd element of an OAI header.
+_ASIDES = r"\s*(?:(?:<!--[^<>]*-->|<[\w:]+>[^<>]{0,500}</[\w:]+>)\s*){0,8}?"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _ROOT = re.compile(r"<([A-Za-z_][\w.:-]*)[^<>]*?(/?)>")
 _COMMENT = re.compile(r"<!--.*?(?:-->|$)", re.DOTALL)
@@ -52,7 +54,7 @@ def _syntax(
 ) -> Syntax:
     return Syntax(
         re.compile(
-            rf"<!--|<{_PREFIX}{record}{_ATTRIBUTES}>(?=\s*(?:<!--[^<>]*-->\s*)*<(?:{_PREFIX}(?:{first})[\s>/]|/{_PREFIX}{record}>))"
+            rf"<!--|<{_PREFIX}{record}{_ATTRIBUTES}>(?={_ASIDES}<(?:{_PREFIX}(?:{first})[\s>/]|/{_PREFIX}{record}>))"
         ),
         re.compile(rf"</{_PREFIX}{record}\s*>"),
         re.compile(
@@ -230,7 +232,7 @@ def scan(stream: BinaryIO, options: ReadOptions, syntax: Syntax) -> Iterator[Ite
             tail = (tail + text.rstrip())[-_OVERLAP:]
             for message in _DIAGNOSTIC.findall(text) if "diagnostic" in text else ():
                 options.warn(f"After record {number} the server sent an error: {unescape(message).strip()}")
-            if number and (lost := re.search(rf"<{_PREFIX}(?:datafield|f c=)", text)):
+            if lost := re.search(rf"<{_PREFIX}(?:datafield|f c=)", text):
                 reason = "Fields stand outside any record: a start tag is missing or damaged."
                 data = text[lost.start() :].encode(errors="replace")
                 yield Rejected(place=f"after record {number}", reason=reason, data=data)
