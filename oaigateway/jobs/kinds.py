@@ -16,7 +16,13 @@ if TYPE_CHECKING:
 KINDS = {
     "harvest": "oaigateway.harvest.job:run",
     "merge": "oaigateway.union.job:run",
+    "validate": "oaigateway.validate.job:run",
     "rewrite": "oaigateway.jobs.kinds:rewrite_records",
+    "import": "oaigateway.web.work.files:import_uploads",
+    "convert": "oaigateway.web.work.files:convert_uploads",
+    "download": "oaigateway.web.work.files:download_results",
+    "check rules": "oaigateway.web.work.rules:check",
+    "remove partner": "oaigateway.web.work.partners:remove",
 }
 
 

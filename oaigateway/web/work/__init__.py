@@ -1,0 +1,1 @@
+"""The background jobs that the console starts. They run in a worker, outside any request."""
