@@ -209,6 +209,8 @@ def _relation(relation_type: str, found: Value) -> Value:
     text = identifiers.address_of(found.term, found.text) or found.text
     if found.term == "identifier" and found.qualifier and ":" not in text and text:
         text = f"{found.qualifier}:{text}"
+    elif found.term in ("issn", "isbn") and text:
+        text = f"urn:{found.term}:{text}"
     if relation_type in _RELATIONS:
         return Value(_RELATIONS[relation_type], text)
     return Value("relation", text, qualifier=relation_type[:1].lower() + relation_type[1:] or None)
@@ -233,7 +235,7 @@ def _related_item(element: _Element) -> Iterator[Value]:
 def _version(element: _Element) -> Iterator[Value]:
     text = element.get("uri") or text_of(element)
     is_stage = "openaire" in namespace_of(element) or (len(text) > 4 and VERSIONS.find(text))
-    yield Value("version" if is_stage else "edition", text)
+    yield Value("version", text) if is_stage else Value("edition", text, qualifier="version")
 
 
 def _rights(element: _Element) -> Iterator[Value]:

@@ -13,6 +13,7 @@ from crosswalks.dates import iso_date, tidy_date
 from crosswalks.errors import RecordError
 from crosswalks.fields import (
     EMBARGO_END,
+    GRANT,
     REFINABLE,
     field_term,
     is_unknown_field,
@@ -190,6 +191,11 @@ def _spelled_out(value: Value) -> list[Value]:
     elif term in ("isbn", "issn") and text[:1].isdigit():
         found = identifiers.isbn(text) if term == "isbn" else identifiers.issn(text)
         texts = [f"urn:{term}:{found}" if found else f"{term.upper()} {text}"]
+    elif term == "edition" and re.fullmatch(r"v?[\d.]+", text):
+        texts = [f"{'Version' if value.qualifier == 'version' else 'Edition'} {text}"]
+    elif term == "funding" and not text.startswith(GRANT):
+        said = (one.text for one in value.details if one.term in ("funder", "identifier"))
+        texts = [", ".join(dict.fromkeys(filter(None, (*said, text))))]
     elif term == "embargo_end" and (found := iso_date(text)):
         texts = [EMBARGO_END + found]
     elif term == "issued":

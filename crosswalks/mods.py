@@ -1,5 +1,6 @@
 """MODS 3, for reading."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from typing import cast
@@ -19,6 +20,9 @@ from crosswalks.text import match_key
 from crosswalks.xml import XML_LANG, child_texts, local_name, text_of
 
 _HREF = "{http://www.w3.org/1999/xlink}href"
+_NO_ROLE = "?"
+# MODS is often stored indented, with lines broken inside the text. An empty line is a paragraph's end.
+_LINE_BREAK = re.compile(r"(?<!\s)[ \t]*\n[ \t]*(?!\s)")
 _PLAIN: dict[str, Term] = {
     "abstract": "abstract",
     "tableOfContents": "contents",
@@ -63,13 +67,23 @@ def read(root: _Element) -> Record:
     found = list(root.iter("{*}mods"))
     if len(found) != 1 and local_name(root) != "mods":
         raise RecordError(f"<{local_name(root)}> holds {len(found)} MODS records, where one was expected.")
-    values = [value for value in _values(found[0]) if value.text]
+    values = [_unwrapped(value) for value in _values(found[0]) if value.text]
+    # Converted from MARC, only the main entry has a role; the names without one are then added entries.
+    unsaid: Term = "creator" if found[0].find("{*}name/{*}role/{*}roleTerm") is None else "contributor"
+    values = [
+        structs.replace(one, term=unsaid, qualifier=None) if one.qualifier == _NO_ROLE else one
+        for one in values
+    ]
     if not any(value.term == "issued" for value in values):
         # A photograph or a manuscript has no date but that of its making.
         dated = (one for one in values if one.term == "date" and one.qualifier in ("copyrighted", "created"))
         if date := next(dated, None):
             values[values.index(date)] = Value("issued", date.text)
     return record_of(values)
+
+
+def _unwrapped(value: Value) -> Value:
+    return structs.replace(value, text=_LINE_BREAK.sub(" ", value.text)) if "\n" in value.text else value
 
 
 def _values(parent: _Element) -> Iterator[Value]:
@@ -127,10 +141,7 @@ def _role(element: _Element) -> tuple[Term, str | None]:
         return next((role for role in known if role[0] == "creator"), known[0])
     if said:
         return "contributor", next((key for key in keys if len(key) == 3 and key != "ctb"), None)
-    # Converted from MARC, only the main entry has a role; the names without one are then added entries.
-    parent = element.getparent()
-    others = parent is not None and parent.find("{*}name/{*}role/{*}roleTerm") is not None
-    return "contributor" if others and element.get("usage") != "primary" else "creator", None
+    return "creator", None if element.get("usage") == "primary" else _NO_ROLE
 
 
 def _name_of(element: _Element) -> tuple[str, Name | None]:
@@ -141,7 +152,7 @@ def _name_of(element: _Element) -> tuple[str, Name | None]:
     whole, family, given, dates = (" ".join(parts.get(key, ())) for key in (None, "family", "given", "date"))
     if element.get("type") in ("corporate", "conference"):
         whole = ". ".join(text.rstrip(".") for text in parts[None]) if len(parts.get(None, ())) > 1 else whole
-        whole = whole or family or child_texts(element).get("displayForm", "")
+        whole = " ".join((whole or family or child_texts(element).get("displayForm", "")).split())
         return whole, Name(whole, corporate=True)
     if family:
         name = Name(family, given, dates=dates)

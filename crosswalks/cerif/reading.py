@@ -130,6 +130,7 @@ def _simple(slot: Slot, element: _Element, text: str) -> Value:
             term,
             text,
             None if lang in ("", "und") else lang,
+            slot.qualifier,
             translation=translation if translation in ("h", "m") else None,
         )
     if shape in ("class", "uri"):
@@ -248,7 +249,7 @@ def _add_generic_link(values: list[Value], entity: str, element: _Element, depth
     value = _mention(term, qualifier, element, usual, depth)
     if value is None:
         return
-    for at, said in enumerate(values if qualifier and term != "relation" else ()):
+    for at, said in enumerate(values if qualifier and term not in ("relation", "contributor") else ()):
         # The link may only add the role to an element that has no room for one.
         same = (
             said.link == value.link if value.link else (said.name or said.text) == (value.name or value.text)

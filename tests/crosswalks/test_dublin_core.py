@@ -176,3 +176,9 @@ def test_field_values():
 def test_a_source_beside_volume_and_pages_is_the_host():
     assert record_of([Value("source", "Dunes"), Value("volume", "3")]).text("host_title") == "Dunes"
     assert record_of([Value("source", "Dunes 3 (2020)"), Value("volume", "3")]).text("host_title") == ""
+
+
+def test_a_version_number_and_a_grant_are_not_left_bare():
+    grant = Value("funding", "Dunes", details=(Value("funder", "Sand Fund"), Value("identifier", "123")))
+    found = record(edition=Value("edition", "1.2", qualifier="version"), funding=grant)
+    assert written(found) == [("description", "Version 1.2"), ("relation", "Sand Fund, 123, Dunes")]

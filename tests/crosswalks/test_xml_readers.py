@@ -195,7 +195,8 @@ def test_openaire_has_its_required_fields_in_its_own_vocabularies(assert_valid):
 def test_mods_article():
     found = read(
         f"""<mods xmlns="http://www.loc.gov/mods/v3">
-        <titleInfo><nonSort>The</nonSort><title>sand</title><subTitle>a study</subTitle></titleInfo>
+        <titleInfo><nonSort>The</nonSort><title>sand</title><subTitle>a
+          study</subTitle></titleInfo>
         <name type="personal"><namePart type="given">Ana</namePart><namePart type="family">Perić</namePart>
           <nameIdentifier type="orcid">{ORCID}</nameIdentifier><role><roleTerm>aut</roleTerm></role></name>
         <name><namePart>Alfa, Bo</namePart><role><roleTerm type="text">Illustrator.</roleTerm></role></name>
