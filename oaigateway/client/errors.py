@@ -31,9 +31,13 @@ class ClientError(Error):
 
 
 class UnreachableError(ClientError):
-    """No connection, or one that closed before any answer."""
+    """No connection, or no answer on it."""
 
     transient = True
+
+
+class DroppedError(UnreachableError):
+    """The server took the request and hung up, as when the request crashes it."""
 
 
 class TimedOutError(ClientError):
@@ -72,6 +76,7 @@ class RefusedError(ClientError):
 
     def __init__(self, errors: list[tuple[str, str]]) -> None:
         said = "; ".join(f"{code} ({text[:200]})" if text else code for code, text in errors[:5])
+        said = " ".join("".join(c if c.isprintable() else " " for c in said[:1000]).split())
         super().__init__(f"The repository answered {said}.")
         self.codes = {code for code, _ in errors}
 

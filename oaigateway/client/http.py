@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from email.utils import parsedate_to_datetime
 from functools import cache
+from http.client import HTTPException
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Self
 from urllib.parse import quote, unquote, urlencode, urljoin
@@ -25,6 +26,7 @@ from oaigateway.client.decoding import excerpt
 from oaigateway.client.errors import (
     ClientError,
     CutOffError,
+    DroppedError,
     LimitError,
     StatusError,
     TimedOutError,
@@ -169,7 +171,7 @@ class Client:
             if reply.status not in _REDIRECTS or not options.follow_redirects:
                 return reply
             url = self._next_hop(url, reply, home)
-            redirects.append((reply.status, urls.public_url(url)))
+            redirects.append((reply.status, urls.public_url(url, options.secret_params)))
             form = None if reply.status == 303 else form
 
     def _credentials(self, url: str) -> tuple[dict[str, str], list[str]]:
@@ -180,7 +182,8 @@ class Client:
             auth = (unquote(parts.username), unquote(parts.password or ""))
         if auth:
             private["Authorization"] = "Basic " + b64encode(":".join(auth).encode()).decode()
-        secrets = [*urls.secrets_in(url), *(value.rpartition(" ")[2] for value in private.values())]
+        secrets = urls.secrets_in(url, self.options.secret_params)
+        secrets += (value.rpartition(" ")[2] for value in private.values())
         return private, [one for one in (*secrets, auth[1] if auth else "") if len(one) > 3]
 
     def _next_hop(self, url: str, reply: Reply, home: urls.Origin) -> str:
@@ -196,8 +199,9 @@ class Client:
             raise StatusError("The server redirects to something that is not a web address.") from None
         if elsewhere and self.options.same_host:
             raise StatusError(f"The server redirects to another host, {urls.origin(target)[1]}.")
-        if elsewhere and any(secret in target for secret in reply.secrets):
-            return urls.public_url(target)
+        hidden = self.options.secret_params
+        if elsewhere and {*urls.secrets_in(target, hidden)} & {*urls.secrets_in(url, hidden)}:
+            return urls.public_url(target, hidden)
         return target
 
     def _exchange(self, url: str, form: str | None, headers: dict[str, str]) -> Reply:
@@ -232,7 +236,7 @@ class Client:
                 raise
             body, compression = b"", ""
         return Reply(
-            url=urls.public_url(url),
+            url=urls.public_url(url, self.options.secret_params),
             status=answer.status_code,
             headers=answer.headers,
             body=body,
@@ -290,14 +294,14 @@ def _failure(error: BaseException, host: str, timeout: float) -> ClientError:
         return TimedOutError(f"Timed out: {host} gave no complete answer within {timeout:g} seconds.")
     if hasattr(cause, "verify_message"):
         return UnreachableError(
-            f"The TLS certificate of {host} is not trusted: {str(reason).rstrip('.')}. If it comes from a private"
-            " authority, name that authority's certificate in `ca_file`.",
+            f"The TLS certificate of {host} is not trusted: {str(reason).rstrip('.')}."
+            " If it comes from a private authority, name that authority's certificate in `ca_file`.",
             transient=False,
         )
     if isinstance(error, ValueError):
         return UnreachableError(
             f"No request to {host} can be made of this address and headers.", transient=False
         )
-    return UnreachableError(
-        f"{host} cannot be reached: {reason or 'the connection closed with no HTTP answer'}."
-    )
+    if isinstance(cause, ConnectionResetError | HTTPException):
+        return DroppedError(f"{host} closed the connection with no HTTP answer.")
+    return UnreachableError(f"{host} cannot be reached: {reason or 'the connection failed'}.")

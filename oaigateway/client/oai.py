@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from oaigateway.client import urls
 from oaigateway.client.errors import ClientError, EndlessListError, NotOaiError, RefusedError
+from oaigateway.client.hasty import parse_hastily
 from oaigateway.client.http import Client, Reply
 from oaigateway.client.response import Response, parse_response
 from oaigateway.client.retrying import Retries, status_error, turn_at
@@ -14,13 +15,13 @@ MAX_EMPTY_PAGES = 500
 EMPTY_LIST = {"noRecordsMatch", "noSetHierarchy"}
 
 
-def read_reply(reply: Reply) -> Response:
-    """An OAI-PMH error counts under a 4xx status too. Under a 5xx it is the server's own fault."""
+def read_reply(reply: Reply, *, hasty: bool = False) -> Response:
+    """An OAI-PMH error counts under an HTTP error too, unless the status says to come back later."""
     succeeded = 200 <= reply.status < 300
-    if not succeeded and status_error(reply).transient:
+    if not succeeded and reply.status != 500 and status_error(reply).transient:
         raise status_error(reply)
     try:
-        response = parse_response(reply.body, charset=reply.charset)
+        response = (parse_hastily if hasty else parse_response)(reply.body, charset=reply.charset)
     except ClientError as error:
         if not succeeded:
             raise status_error(reply) from None
@@ -72,9 +73,7 @@ class ListWatch:
         self._recent[content] = self._recent[page] = None
 
     def check_response(self, response: Response) -> None:
-        headers = response.header_elements()
-        names = ["".join(header.itertext()) for header in (*headers[:2], *headers[-2:])]
-        names += [spec for spec, _ in response.sets()] + [one.id for one in response.rejected]
+        names = response.landmarks()
         self.check(response.token, (*names, str(len(response))) if names else ())
 
 
@@ -82,6 +81,8 @@ class Repository:
     def __init__(self, url: str, client: Client, retries: Retries | None = None) -> None:
         self.url = urls.base_url(url)
         self.retries = retries or Retries()
+        # Whether lists of records may come as HastyResponse.
+        self.hasty = False
         self._client = client
         self._turn = turn_at(url)
 
@@ -92,7 +93,7 @@ class Repository:
     def ask_once(self, verb: str, **arguments: str) -> Response:
         with self._turn:
             reply = self._client.get(self.url, {"verb": verb, **arguments})
-        response = read_reply(reply)
+        response = read_reply(reply, hasty=self.hasty and verb == "ListRecords")
         if response.verb != verb and not response.errors:
             raise NotOaiError(f"The repository answered {verb} with {response.verb}.", transient=False)
         return response

@@ -27,14 +27,19 @@ def payload_of(metadata: _Element) -> _Element | None:
 
 
 @lru_cache(maxsize=256)
-def _format_for_tag(tag: str) -> str | None:
-    found = format_for_namespace(tag[1:].partition("}")[0]) if tag[0] == "{" else None
+def _format_name(namespace: str) -> str | None:
+    found = format_for_namespace(namespace)
     return found.name if found else None
+
+
+def format_by_namespace(namespace: str) -> str | None:
+    """The format of a payload, where the namespace of its root says all."""
+    return None if namespace in _DUBLIN_CORE else _format_name(namespace)
 
 
 def format_of(payload: _Element) -> str | None:
     """The name of the format that reads it. Platforms wrap Dublin Core in elements of their own."""
-    if name := _format_for_tag(str(payload.tag)):
+    if name := _format_name(namespace_of(payload)):
         return name
     children = list(payload.iterchildren(etree.Element))
     spaces = [namespace_of(child) for child in children]

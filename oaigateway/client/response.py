@@ -14,6 +14,7 @@ from oaigateway.client.decoding import encoding_of, excerpt, to_utf8
 from oaigateway.client.errors import CutOffError, LimitError, NotOaiError
 from oaigateway.client.payloads import OAI, earlier_origin, foreign_format, format_of, payload_of
 from oaigateway.client.salvage import ROOT_END, ROOT_START, Salvage, salvage
+from oaigateway.client.slicing import payloads_as_written
 
 VERBS = ("Identify", "ListMetadataFormats", "ListSets", "GetRecord", "ListIdentifiers", "ListRecords")
 MAX_PROLOGUE = 1 << 16
@@ -58,8 +59,8 @@ def looks_like_response(head: bytes) -> bool:
     return ROOT_START.search(to_utf8(head, encoding_of(head))) is not None
 
 
-def parse_response(data: bytes, *, charset: str | None = None, encoding: str | None = None) -> Response:
-    """`charset`, from HTTP, is used only for bytes that the XML's own encoding cannot explain."""
+def document_of(data: bytes, encoding: str | None = None) -> tuple[bytes, list[str]]:
+    """UTF-8 from the root's start tag on, and what it took to get there."""
     data = to_utf8(data, encoding or encoding_of(data))
     root = ROOT_START.search(data, 0, MAX_PROLOGUE)
     prologue = data[: root.start() if root else MAX_PROLOGUE]
@@ -71,9 +72,14 @@ def parse_response(data: bytes, *, charset: str | None = None, encoding: str | N
         what = "is an HTML page, not" if b"<html" in prologue.lower() else "is not"
         raise NotOaiError(f"The response {what} OAI-PMH: {excerpt(prologue.decode(errors='replace'))}.")
     repairs = [] if _PROLOGUE.fullmatch(prologue) else ["What came before the document was left out."]
-    data = data[root.start() :]
+    return data[root.start() :], repairs
+
+
+def parse_response(data: bytes, *, charset: str | None = None, encoding: str | None = None) -> Response:
+    """`charset`, from HTTP, is used only for bytes that the XML's own encoding cannot explain."""
+    data, repairs = document_of(data, encoding)
     try:
-        found = Salvage(etree.fromstring(data, parser()))
+        found = Salvage(etree.fromstring(data, parser()), data)
     except etree.XMLSyntaxError:
         end = max((match.end() for match in ROOT_END.finditer(data)), default=0)
         if not end:
@@ -139,7 +145,18 @@ class Response:
         # The number of the first record, where a response is a piece of a file.
         self.first_place = 1
         self.envelope_repairs = found.envelope_repairs
+        self.size = len(found.data)
         self._salvage = found
+
+    def checked(self) -> Response:
+        """With all of its records parsed."""
+        return self
+
+    def landmarks(self) -> list[str]:
+        """Enough of the entries to tell this page from the others of its list."""
+        headers = self.header_elements()
+        names = ["".join(header.itertext()) for header in (*headers[:2], *headers[-2:])]
+        return names + [spec for spec, _ in self.sets()] + [one.id for one in self.rejected]
 
     def records(self) -> list[_Element]:
         return [] if self.body is None else list(self.body.iterchildren("{*}record"))
@@ -183,17 +200,20 @@ class Response:
         """Every record, in order. `foreign` is the format as the repository announces it."""
         found: list[Item | Rejected] = []
         rejected, repairs = self._salvage.rejected, self._salvage.record_repairs
+        written = payloads_as_written(self._salvage.data)
         for at, record in enumerate(self.records()):
             while len(found) in rejected:
                 found.append(rejected[len(found)])
-            found.append(self._item(record, base_url or self.base_url, foreign, tuple(repairs.get(at, ()))))
+            found.append(one := self._item(record, base_url or self.base_url, foreign, written))
+            if at in repairs and isinstance(one, Item):
+                one.repairs += tuple(repairs[at])
         found += [one for at, one in rejected.items() if at >= len(found)]
         for number, one in enumerate(found, self.first_place):
             one.place, one.file = f"record {number}", file
         return found
 
     def _item(
-        self, record: _Element, base_url: str, foreign: Foreign | None, repairs: tuple[str, ...]
+        self, record: _Element, base_url: str, foreign: Foreign | None, written: dict[str, bytes]
     ) -> Item | Rejected:
         header = metadata = earlier = None
         for child in record:
@@ -209,14 +229,17 @@ class Response:
         identifier, datestamp, sets, deleted = read_header(header)
         if not identifier:
             return _rejection(record, "", "It has no identifier.")
-        item = Item(id=identifier, sets=sets, datestamp=datestamp, repairs=repairs)
+        item = Item(id=identifier, sets=sets, datestamp=datestamp)
         if deleted or record.get("status") == "deleted":
             item.deleted = True
             return item
         payload = None if metadata is None else payload_of(metadata)
-        if payload is None:
+        if metadata is None or payload is None:
             return _rejection(record, identifier, "It has no metadata, and is not marked as deleted.")
-        data = etree.tostring(payload, encoding="UTF-8", with_tail=False)
+        data = written.get(identifier) if len(metadata) == 1 and payload is not metadata else None
+        data = data or etree.tostring(payload, encoding="UTF-8", with_tail=False)
+        if len(metadata) > 1 and payload is not metadata and len(metadata.findall("*")) > 1:
+            item.repairs = ("Its metadata has several elements, and only the first was read.",)
         if name := format_of(payload) or "":
             item.original = Original(name, data)
             item.original.cache["element"] = payload

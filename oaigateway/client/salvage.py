@@ -27,12 +27,15 @@ _AFTER_RECORDS = re.compile(
     rb"<%bresumptionToken[\s>/]|</%b(?:ListRecords|GetRecord)\s*>" % (_PREFIX, _PREFIX)
 )
 _IDENTIFIER = re.compile(rb"<%bidentifier\s*>(?:\s*<!\[CDATA\[)?([^<]{1,2000}?)(?:\]\]>\s*)?</" % _PREFIX)
+_CDATA = rb"<!\[CDATA\[(?:(?!<!\[CDATA\[|\]\]>).)*+\]\]>"
 _DECLARED_PREFIX = re.compile(rb"xmlns:([\w.-]+)\s*=")
 
 
 @dataclass(slots=True)
 class Salvage:
     root: _Element
+    # The well-formed document that it was parsed from.
+    data: bytes
     envelope_repairs: list[str] = field(default_factory=list)
     # By the record's place among those in the tree, from 0.
     record_repairs: dict[int, list[str]] = field(default_factory=dict)
@@ -70,7 +73,7 @@ def salvage(data: bytes, charset: str | None, *, cut: bool = False) -> Salvage:
     starts = list(record_starts(data, opened[0])) if opened else []
     if not opened or not (starts or cut):
         mended, repairs = mend(data, charset=charset)
-        return Salvage(_envelope(mended), repairs)
+        return Salvage(_envelope(mended), mended, repairs)
     inside, closing = opened
     head, repairs = mend(data[:inside], charset=charset)
     _envelope(head + closing)
@@ -104,10 +107,10 @@ def salvage(data: bytes, charset: str | None, *, cut: bool = False) -> Salvage:
     if not cut:
         # The head goes along so that the mender sees which elements are open.
         whole, notes = mend(head + data[end:], charset=charset)
-        head, tail = whole[: (opening(whole) or opened)[0]], whole[(opening(whole) or opened)[0] :]
+        tail = whole[len(head) :] if whole.startswith(head) else whole[(opening(whole) or opened)[0] :]
         repairs += notes
-    root = _envelope(b"".join((head, *kept, tail)))
-    return Salvage(root, list(dict.fromkeys(repairs)), record_repairs, rejected)
+    mended = b"".join((head, *kept, tail))
+    return Salvage(_envelope(mended), mended, list(dict.fromkeys(repairs)), record_repairs, rejected)
 
 
 def _end_of_records(data: bytes, last_start: int) -> int:
@@ -120,9 +123,11 @@ def _split(piece: bytes) -> tuple[bytes, bytes]:
     """A record, and what lies between it and the next."""
     name = re.escape(re.split(rb"[\s>]", piece[1:60], maxsplit=1)[0])
     depth = 0
-    for tag in re.finditer(rb"<(/?)%b(?:\s[^<>]*+)?(?<!/)>" % name, piece):
+    for tag in re.finditer(rb"(?s)<(/?)%b(?:\s[^<>]*+)?(?<!/)>|%b" % (name, _CDATA), piece):
+        if tag[1] is None:
+            continue
         depth += -1 if tag[1] else 1
-        if not depth and not re.match(rb"\s*(</|\]\]>)", piece[tag.end() : tag.end() + 200]):
+        if not depth and not re.match(rb"\s*</", piece[tag.end() : tag.end() + 200]):
             return piece[: tag.end()], piece[tag.end() :]
     return piece, b""
 

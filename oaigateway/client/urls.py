@@ -1,12 +1,15 @@
 """Addresses: as people paste them, and as they may be shown."""
 
 import re
+from collections.abc import Collection
 from urllib.parse import SplitResult, unquote, urlsplit
 
 from oaigateway.errors import UsageError
 
 _OAI_ARGUMENTS = {"verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken"}
-_SECRET_NAME = re.compile(r"key|secret|passw|credential|signature|auth|(?<!resumption)token", re.IGNORECASE)
+_SECRET_NAME = re.compile(
+    r"key(?!word)|secret|passw|credential|signature|auth(?!or(?!iz))|(?<!resumption)token", re.IGNORECASE
+)
 
 Origin = tuple[str, str, int]
 
@@ -43,18 +46,22 @@ def base_url(url: str) -> str:
     return parts._replace(query="&".join(kept), fragment="").geturl()
 
 
-def public_url(url: str) -> str:
-    """Without a user, a password, or arguments that look like keys."""
+def public_url(url: str, hidden: Collection[str] = ()) -> str:
+    """Without a user, a password, and the arguments that look like keys or are named in `hidden`."""
     parts = split(url)
-    kept = [pair for pair in parts.query.split("&") if not _SECRET_NAME.search(pair.partition("=")[0])]
+    kept = [pair for pair in parts.query.split("&") if not _is_secret(pair, hidden)]
     return parts._replace(netloc=parts.netloc.rpartition("@")[2], query="&".join(kept)).geturl()
 
 
-def secrets_in(url: str) -> list[str]:
+def secrets_in(url: str, hidden: Collection[str] = ()) -> list[str]:
     parts = split(url)
-    pairs = (pair.partition("=") for pair in parts.query.split("&"))
-    found = [parts.password or "", *(value for name, _, value in pairs if _SECRET_NAME.search(name))]
-    return [form for secret in found if secret for form in (secret, unquote(secret))]
+    values = (pair.partition("=")[2] for pair in parts.query.split("&") if _is_secret(pair, hidden))
+    return [form for secret in (parts.password, *values) if secret for form in (secret, unquote(secret))]
+
+
+def _is_secret(pair: str, hidden: Collection[str]) -> bool:
+    name = unquote(pair.partition("=")[0])
+    return name in hidden or _SECRET_NAME.search(name) is not None
 
 
 def with_query(url: str, query: str) -> str:

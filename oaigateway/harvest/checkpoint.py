@@ -42,6 +42,8 @@ class Pass(Struct, omit_defaults=True):
     tasks: list[Task]
     # The lists hold all that the partner has, so what they lack is gone.
     whole: bool = False
+    # A list ended short of its announced size, so that a record's absence from it proves nothing.
+    short: bool = False
     # Every record is fetched, changed or not.
     everything: bool = False
     # The source was empty before, so there is no need to note which records were met.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -62,7 +61,7 @@ class Detour:
             fetch_each(self._upstream, self._ledger, [one.identifier for one in headers if not one.deleted])
 
     def _missing(self, window: Window) -> Iterator[list[Header]]:
-        for page in self._upstream.pages("ListIdentifiers", window, patient=False):
+        for page in self._upstream.header_pages(window, patient=False):
             headers = {one.identifier: one for one in page.response.headers() if one.identifier}
             yield [headers[identifier] for identifier in self._ledger.not_met(headers)]
 
@@ -85,8 +84,7 @@ class Detour:
         for start, after in pairwise([window.start, *cuts, None]) if cuts else ():
             part = Window(window.set, start, window.end if after is None else after - self._upstream.unit)
             try:
-                for page in self._upstream.pages("ListRecords", part, patient=False):
-                    self._ledger.store(partial(self._upstream.items, page.response))
+                self._upstream.store_list(part)
             except ClientError as error:
                 self._unless_general(error)
                 self._narrow(part, depth + 1)

@@ -23,21 +23,22 @@ def compare_headers(upstream: OaiUpstream, task: Task) -> None:
     """Note every identifier, and fetch what the lists of changes have missed."""
     ledger, fetched = upstream.ledger, 0
     ledger.restamping = True
-    for page in upstream.pages("ListIdentifiers", task.window, task.token):
+    for page in upstream.header_pages(task.window, task.token):
         headers = [header for header in page.response.headers() if header.identifier]
-        deletions, outdated = _differences(ledger, headers)
+        deletions, outdated = differences(ledger, headers)
         fetched += len(outdated)
         if fetched > MAX_FETCHED:
             raise ClientError("Many records differ from their headers.")
         if deletions:
             ledger.store(deletions.copy)
         fetch_each(upstream, ledger, outdated)
-        upstream.advance(task, page)()
+        upstream.advance(task, [page])()
         ledger.save(sighted=[header.identifier for header in headers])
         ledger.tick()
 
 
-def _differences(ledger: Ledger, headers: list[Header]) -> tuple[list[Item], list[str]]:
+def differences(ledger: Ledger, headers: list[Header]) -> tuple[list[Item], list[str]]:
+    """The deletions that the store lacks, and the identifiers of records that it lacks or has older."""
     by_key = {ledger.key(header.identifier): header for header in headers}
     with ledger.gateway.store.read() as connection:
         known = records.summaries(connection, by_key)

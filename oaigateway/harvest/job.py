@@ -20,6 +20,6 @@ def run(gateway: Gateway, job: Job) -> dict[str, Any]:
         on_progress=lambda run: job.progress(run.done, run.total),
     )
     outcome = harvest(gateway, partners.named(gateway, str(job.arguments["source"])), wishes)
-    if not outcome.complete and not outcome.changed:
+    if not outcome.complete:
         raise Error(f"{outcome.source}: {outcome.message}")
     return outcome.as_dict()

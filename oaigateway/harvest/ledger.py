@@ -37,6 +37,10 @@ class StoppedError(Error):
     """The user or the worker has asked the run to stop."""
 
 
+class FlawedError(Exception):
+    """Records that were to be stored only if all could be read were not stored."""
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Wishes:
     """How one run is to go, beyond the partner's settings."""
@@ -114,19 +118,24 @@ class Ledger:
             self.tick()
             self.wishes.stop.wait(min(left, 0.2))
 
-    def store(self, find: Callable[[], Found], advance: Callable[[], None] | None = None) -> None:
+    def store(
+        self, find: Callable[[], Found], advance: Callable[[], None] | None = None, *, flawless: bool = False
+    ) -> None:
         """Store what `find` gives. `advance` moves the checkpoint, in the transaction of the last record."""
         with _storing:
             found = find()
             size = 4 * BATCH_SIZE
             for start in range(0, len(found) or 1, size):
-                self._commit(found[start : start + size], advance if start + size >= len(found) else None)
+                last = start + size >= len(found)
+                self._commit(found[start : start + size], advance if last else None, flawless)
         self.tick()
 
-    def _commit(self, found: Found, advance: Callable[[], None] | None) -> None:
+    def _commit(self, found: Found, advance: Callable[[], None] | None, flawless: bool) -> None:
         items = [one for one in found if isinstance(one, Item)]
 
         def also(batch: Batch, tally: Tally) -> None:
+            if flawless and tally.rejected:
+                raise FlawedError
             if self.restamping:
                 harvests.restamp(
                     batch.connection, {self.key(one.id): one.datestamp for one in items if one.datestamp}

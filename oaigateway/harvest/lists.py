@@ -9,6 +9,7 @@ from oaigateway.client.response import Response
 from oaigateway.client.retrying import Retries
 
 MAX_RESTARTS = 3
+_TOKEN_REFUSED = (400, 410, 422)
 
 
 class Page(NamedTuple):
@@ -61,7 +62,12 @@ def _follow(
     stationary = False
     while True:
         asked = {"resumptionToken": token} if token else arguments
-        response, repeated = _ask(repository, verb, asked, retries)
+        try:
+            response, repeated = _ask(repository, verb, asked, retries)
+        except ClientError as error:
+            if token and error.status in _TOKEN_REFUSED:
+                raise _RestartError(None if inherited else error) from None
+            raise
         empty = response.codes == {"noRecordsMatch"} and not len(response)
         if response.errors and not (empty and not inherited):
             if not token:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain, count
 
 from crosswalks.model import Foreign, Item, Rejected
 from oaigateway.client.errors import (
@@ -13,7 +14,9 @@ from oaigateway.client.errors import (
     NotOaiError,
     RefusedError,
     TimedOutError,
+    UnreachableError,
 )
+from oaigateway.client.hasty import HastyResponse
 from oaigateway.client.http import Client
 from oaigateway.client.oai import Repository
 from oaigateway.client.response import Response
@@ -23,7 +26,7 @@ from oaigateway.harvest.ahead import read_ahead
 from oaigateway.harvest.checkpoint import Task, Window
 from oaigateway.harvest.detour import Detour
 from oaigateway.harvest.headers import compare_headers
-from oaigateway.harvest.ledger import Found, Ledger
+from oaigateway.harvest.ledger import FlawedError, Found, Ledger
 from oaigateway.harvest.lists import Page
 from oaigateway.harvest.moments import DAY, datestamp, moment_of
 from oaigateway.harvest.upstream import Traits, Upstream, concerns_the_server
@@ -39,6 +42,7 @@ class OaiUpstream(Upstream):
         self.retries = retries
         self.source = ledger.partner.source
         self.repository = Repository(self.source.url or "", client, retries)
+        self.repository.hasty = True
         self.has_seconds = False
         self.earliest = 0
         self.now = 0
@@ -53,15 +57,14 @@ class OaiUpstream(Upstream):
     def greet(self) -> Traits:
         self.now = self.ledger.gateway.store.now()
         deleted_record = ""
-        # An address that has never worked is more likely mistyped than busy.
-        count = self.retries.count if self.ledger.state.url else min(self.retries.count, 2)
         try:
-            response = replace(self.retries, count=count).run(lambda: self.repository.ask_once("Identify"))
-            if response.errors:
-                raise RefusedError(response.errors)
+            response = self._identify()
         except ClientError as error:
             broken = isinstance(error, NotOaiError | RefusedError) or error.status == 500
             if not broken or not self._lists_anyway():
+                if not self.ledger.state.url and (isinstance(error, NotOaiError) or error.status == 404):
+                    hint = "`oaigateway partner probe ADDRESS` looks for a site's OAI-PMH address."
+                    raise ClientError(f"{error} {hint}") from None
                 raise
             self.ledger.warn(f"Identify fails, so changes are asked for by the day. {error}")
         else:
@@ -75,6 +78,19 @@ class OaiUpstream(Upstream):
                 (one for one in self._formats() if one.prefix == self.source.prefix), self._announced
             )
         return Traits(self.now, deleted_record, overlap=60 if self.has_seconds else DAY_OVERLAP)
+
+    def _identify(self) -> Response:
+        # An address that has never worked is more likely mistyped than busy.
+        untried = not self.ledger.state.url and self.ledger.wishes.retries is None
+        failures = count()
+
+        def worth_it(error: ClientError) -> bool:
+            return not (untried and isinstance(error, UnreachableError | NotOaiError) and next(failures) >= 2)
+
+        response = replace(self.retries, only=worth_it).run(partial(self.repository.ask_once, "Identify"))
+        if response.errors:
+            raise RefusedError(response.errors)
+        return response
 
     def _lists_anyway(self) -> bool:
         try:
@@ -96,7 +112,26 @@ class OaiUpstream(Upstream):
         for page in lists.pages(self.repository, "ListSets", {}, retries=once, max_empty_pages=10):
             yield page.response.sets()
 
-    def pages(self, verb: str, window: Window, token: str = "", *, patient: bool = True) -> Iterator[Page]:
+    def header_pages(self, window: Window, token: str = "", *, patient: bool = True) -> Iterator[Page]:
+        return chain.from_iterable(self._pages("ListIdentifiers", window, token, patient))
+
+    def store_list(self, window: Window, task: Task | None = None) -> None:
+        """Store a list of records. With a task it goes on from the task's token, and moves the task along."""
+        patient = task is not None and task.kind != "gap"
+        for pages in self._pages("ListRecords", window, task.token if task else "", patient):
+            advance = self.advance(task, pages) if task else None
+            responses = [page.response for page in pages]
+            try:
+                hasty = any(isinstance(one, HastyResponse) for one in responses)
+                self.ledger.store(partial(self._items, responses), advance, flawless=hasty)
+            except FlawedError:
+                # Where one record needs repair more will, so the rest of the run parses whole pages.
+                self.repository.hasty = False
+                pages = [page._replace(response=page.response.checked()) for page in pages]
+                advance = self.advance(task, pages) if task else None
+                self.ledger.store(partial(self._items, [page.response for page in pages]), advance)
+
+    def _pages(self, verb: str, window: Window, token: str, patient: bool) -> Iterator[list[Page]]:
         """Without patience only a request to wait is honoured; any other fault is final."""
         arguments = {"metadataPrefix": self.source.prefix}
         if window.set:
@@ -112,12 +147,11 @@ class OaiUpstream(Upstream):
             retries=self.retries if patient else replace(self.retries, only=concerns_the_server),
             max_empty_pages=self.source.max_empty_pages,
         )
-        return read_ahead(found, self.ledger.tick)
+        return read_ahead(found, self.ledger.tick, lambda page: page.response.size)
 
-    def items(self, response: Response) -> Found:
-        for repair in response.envelope_repairs:
-            self.ledger.repairs[repair] += 1
-        return response.items(self._url, self._announced)
+    def _items(self, responses: list[Response]) -> Found:
+        self.ledger.repairs.update(what for response in responses for what in response.envelope_repairs)
+        return [one for response in responses for one in response.items(self._url, self._announced)]
 
     def fetch(self, identifier: str) -> Item | Rejected | None:
         self.ledger.tick()
@@ -129,7 +163,7 @@ class OaiUpstream(Upstream):
             return None
         if response.errors:
             raise RefusedError(response.errors)
-        for one in self.items(response):
+        for one in self._items([response]):
             if one.id == identifier:
                 return one
         raise NotOaiError("The repository answered GetRecord without that record.")
@@ -145,30 +179,34 @@ class OaiUpstream(Upstream):
 
     def _records(self, task: Task) -> None:
         if not task.ended:
-            for page in self.pages("ListRecords", task.window, task.token, patient=task.kind != "gap"):
-                self.ledger.store(partial(self.items, page.response), self.advance(task, page))
+            self.store_list(task.window, task)
         if task.total and task.done < task.total:
             self._look_for_the_rest(task)
 
-    def advance(self, task: Task, page: Page) -> Callable[[], None]:
-        """What moves the task past a page. A transaction that is tried again may call it twice."""
-        done = (0 if page.first else task.done) + len(page.response)
-        return partial(self._advance, task, page, done)
+    def advance(self, task: Task, pages: list[Page]) -> Callable[[], None]:
+        """What moves the task past some pages. A transaction that is tried again may call it twice."""
+        before = task.done
 
-    def _advance(self, task: Task, page: Page, done: int) -> None:
-        if task.began is None:
-            task.began = moment_of(page.response.response_date) or self.now
-        task.total = page.response.complete_list_size or (None if page.first else task.total)
-        task.stuck = task.stuck if done <= task.furthest else 0
-        task.token, task.done, task.furthest = page.resume, done, max(done, task.furthest)
-        task.ended = not page.response.token
-        self.ledger.show(task)
+        def move() -> None:
+            task.began = task.began or moment_of(pages[0].response.response_date) or self.now
+            task.done = before
+            for response, first, resume in pages:
+                task.done = (0 if first else task.done) + len(response)
+                task.total = response.complete_list_size or (None if first else task.total)
+                task.token, task.ended = resume, not response.token
+            if task.done > task.furthest:
+                task.furthest, task.stuck = task.done, 0
+            self.ledger.show(task)
+
+        return move
 
     def _look_for_the_rest(self, task: Task) -> None:
         """The size of a list may be an estimate, or the list may have lost records."""
         try:
             Detour(self).fetch_missing(task.window)
         except ClientError as error:
+            if concerns_the_server(error):
+                raise
             self.ledger.state.sweep_wanted = True
             self.ledger.warn(
                 f"The list ended after {task.done:,} of the {task.total:,} records that it announced, and its"

@@ -1,7 +1,7 @@
 """Omeka S's REST API as a partner. It has the page numbers and local fields that its OAI-PMH drops."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,9 +13,11 @@ from oaigateway.client import urls
 from oaigateway.client.errors import NotOaiError
 from oaigateway.client.http import Client, Params, Reply, http_date
 from oaigateway.client.oai import ListWatch
+from oaigateway.client.response import Header
 from oaigateway.client.retrying import Retries, status_error, turn_at
 from oaigateway.harvest.ahead import read_ahead
 from oaigateway.harvest.checkpoint import Task
+from oaigateway.harvest.headers import differences
 from oaigateway.harvest.ledger import Found, Ledger
 from oaigateway.harvest.moments import DAY, datestamp
 from oaigateway.harvest.upstream import Traits, Upstream, concerns_the_server
@@ -128,7 +130,7 @@ class OmekaUpstream(Upstream):
     def greet(self) -> Traits:
         self._now = self._api.page("items", 1, {}, size=1).date or self._ledger.gateway.store.now()
         # Omeka S may compare in its own time zone.
-        return Traits(self._now, "no", overlap=DAY, lists_headers=False)
+        return Traits(self._now, "no", overlap=DAY)
 
     def check_alive(self) -> None:
         self._hasty.page("items", 1, {}, size=1)
@@ -154,12 +156,27 @@ class OmekaUpstream(Upstream):
         at, number = map(int, (task.token or "0 1").split())
         for stage in range(at, len(queries)):
             pages = self._api.pages("items", queries[stage], *((number, task.total) if stage == at else ()))
-            for page in read_ahead((self._completed(page, stage) for page in pages), self._ledger.tick):
-                done = task.done + len(page.resources)
-                self._ledger.store(
-                    partial(_items, page.resources, task.done),
-                    partial(self._advance, task, stage, page, done),
-                )
+            if task.kind != "headers":
+                pages = map(partial(self._completed, stage=stage), pages)
+            for [page] in read_ahead(pages, self._ledger.tick):
+                advance = partial(self._advance, task, stage, page, task.done + len(page.resources))
+                if task.kind == "headers":
+                    self._compare(page.resources, advance)
+                else:
+                    self._ledger.store(partial(_items, page.resources, task.done), advance)
+
+    def _compare(self, resources: list[Resource], advance: Callable[[], None]) -> None:
+        """The API has no list of identifiers alone, but a sweep can do without the media of most items."""
+        ledger = self._ledger
+        ledger.restamping = True
+        items = [one for one in _items(resources, 0) if isinstance(one, Item)]
+        _, outdated = differences(ledger, [Header(one.id, one.datestamp, one.sets, False) for one in items])
+        if outdated:
+            wanted = [one for one in resources if str(one.get("o:id")) in outdated]
+            ledger.store(partial(_items, self._api.with_media(wanted), 0))
+        advance()
+        ledger.save(sighted=[one.id for one in items])
+        ledger.tick()
 
     def _completed(self, page: ApiPage, stage: int) -> ApiPage:
         # The first list had all that were ever modified.

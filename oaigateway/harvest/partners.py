@@ -173,7 +173,8 @@ def resolve(
     profile = profile or (old.profile if old else None)
     gateway.rules_for(name, profile)
     only = tuple(dict.fromkeys(sets)) if sets and set(sets) != set(source.chosen_sets) else None
-    return Partner(name, source, stored=stored, profile=profile, only_sets=only, new=stored)
+    new = stored and (old is None or (source, profile) != (old.source, old.profile))
+    return Partner(name, source, stored=stored, profile=profile, only_sets=only, new=new)
 
 
 def address(url: str) -> str:

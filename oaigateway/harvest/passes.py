@@ -57,8 +57,6 @@ def _plan(ledger: Ledger, traits: Traits, sets: list[str], *, resumed: Pass | No
     overlap = int(seconds(source.overlap)) if source.overlap else traits.overlap
     full = ledger.wishes.full and not resumed
     sweeping = not (resumed and resumed.whole) and sweep.is_due(ledger, traits)
-    if sweeping and not traits.lists_headers:
-        full, sweeping = True, False
     starts = {
         one: None if full or one not in state.since else max(state.since[one] - overlap, 0) for one in sets
     }
@@ -89,13 +87,14 @@ def _finish(upstream: Upstream, ledger: Ledger, current: Pass) -> None:
                 state.sweep_wanted = True
                 ledger.warn("The partner's clock has gone back. The next run compares all identifiers.")
             state.since[window.set] = task.began
+        current.short = current.short or (task.ended and task.done < (task.total or 0))
         current.tasks.pop(0)
         if current.tasks or (current.whole and not current.first):
             ledger.save()
     if current.whole and not state.gaps:
         if not current.first:
             state.sweep_wanted = False
-            sweep.remove_unseen(upstream, ledger)
+            sweep.remove_unseen(upstream, ledger, trust_list=not current.short)
         state.last_sweep = ledger.run.started
     state.current, ledger.restamping = None, False
     ledger.save(forget_sightings=True)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from crosswalks.registry import format_for_namespace
 from oaigateway.client import urls
 from oaigateway.client.access import options_for
-from oaigateway.client.errors import ClientError, RefusedError
+from oaigateway.client.errors import ClientError, NotOaiError, RefusedError
 from oaigateway.client.http import Client
 from oaigateway.client.oai import Repository, Retries
 from oaigateway.harvest import omeka
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 TIMEOUT = 15
 MAX_SET_PAGES = 10
 MAX_SETS = 1000
+# Omeka S and OJS, DSpace 6 and 7, EPrints, Digital Commons, Invenio.
+_USUAL_PATHS = ("oai", "oai/request", "server/oai/request", "cgi/oai2", "do/oai/", "oai2d")
 
 
 class Offer(NamedTuple):
@@ -46,15 +48,20 @@ class Probe:
 
 
 def probe(gateway: Gateway, url: str) -> Probe:
-    url = urls.base_url(url if "://" in url else f"https://{url.strip()}")
-    partner = Partner(
-        name_for(url, all_partners(gateway)), Source(url=url.replace(" ", "%20"), timeout=TIMEOUT)
-    )
-    with Client(options_for(gateway.settings, partner.source, "The address")) as client:
-        try:
-            return (_omeka if partner.is_omeka else _oai)(partner, client)
-        except ClientError as error:
-            raise ClientError(f"{partner.url} does not answer as a repository. {error}") from None
+    """A repository's home page will do, if its OAI-PMH address is where the usual platforms have it."""
+    url = urls.base_url(url if "://" in url else f"https://{url.strip()}").replace(" ", "%20")
+    known = all_partners(gateway)
+    faults = []
+    with Client(options_for(gateway.settings, Source(timeout=TIMEOUT), "The address")) as client:
+        for address in (url, *(() if "?" in url else (f"{url.rstrip('/')}/{path}" for path in _USUAL_PATHS))):
+            partner = Partner(name_for(address, known), Source(url=address))
+            try:
+                return (_omeka if partner.is_omeka else _oai)(partner, client)
+            except ClientError as error:
+                faults.append(error)
+                if not (isinstance(error, NotOaiError) or error.status == 404):
+                    break
+    raise ClientError(f"{urls.public_url(url)} does not answer as a repository. {faults[0]}")
 
 
 def _oai(partner: Partner, client: Client) -> Probe:

@@ -33,7 +33,7 @@ def is_due(ledger: Ledger, traits: Traits) -> bool:
     return ledger.run.started - state.last_sweep >= interval
 
 
-def remove_unseen(upstream: Upstream, ledger: Ledger) -> None:
+def remove_unseen(upstream: Upstream, ledger: Ledger, *, trust_list: bool) -> None:
     """After a complete listing: delete what it lacked, or hold the deletions if they are too many."""
     state = ledger.state
     count = sum(len(page) for page in _unseen(ledger))
@@ -47,7 +47,17 @@ def remove_unseen(upstream: Upstream, ledger: Ledger) -> None:
     for page in _unseen(ledger):
         found: list[Item | Rejected] = []
         for identifier in page:
-            there = _still_there(upstream, ledger, identifier) if wrong or confirmed < MAX_CONFIRMED else None
+            there = None
+            try:
+                if wrong or confirmed < MAX_CONFIRMED or not trust_list:
+                    there = _still_there(upstream, ledger, identifier)
+            except ClientError as error:
+                if concerns_the_server(error):
+                    raise
+                upstream.check_alive()
+                if not trust_list:
+                    ledger.warn(f"Records that an incomplete list lacks were kept. {error}")
+                    return
             confirmed, wrong = confirmed + (there is None), wrong + (there is not None)
             found.append(there or Item(id=identifier, deleted=True))
         ledger.store(found.copy)
@@ -78,13 +88,7 @@ def _within(labels: Sequence[str], sets: Sequence[str]) -> bool:
 
 
 def _still_there(upstream: Upstream, ledger: Ledger, identifier: str) -> Item | Rejected | None:
-    try:
-        found = upstream.fetch(identifier)
-    except ClientError as error:
-        if concerns_the_server(error):
-            raise
-        upstream.check_alive()
-        return None
+    found = upstream.fetch(identifier)
     chosen = ledger.partner.source.chosen_sets
     if isinstance(found, Item) and (found.deleted or (chosen and not _within(found.sets, chosen))):
         return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crosswalks.model import Item, Rejected
-from oaigateway.client.errors import ClientError, UnreachableError, WaitError
+from oaigateway.client.errors import ClientError, DroppedError, UnreachableError, WaitError
 from oaigateway.harvest.checkpoint import Task
 
 
@@ -17,7 +17,6 @@ class Traits:
     deleted_record: str = ""
     # How far before `since` the next list begins.
     overlap: int = 60
-    lists_headers: bool = True
 
 
 class Upstream(ABC):
@@ -44,4 +43,5 @@ class Upstream(ABC):
 
 def concerns_the_server(error: ClientError) -> bool:
     """Whether a fault says nothing about the page or record that was asked for."""
-    return isinstance(error, WaitError | UnreachableError) or error.status in (401, 403, 407, 429, 503)
+    away = isinstance(error, UnreachableError) and not isinstance(error, DroppedError)
+    return away or isinstance(error, WaitError) or error.status in (401, 403, 407, 429, 503)

@@ -114,15 +114,15 @@ def test_pages_without_end_stop_at_the_limit(make_mirror, partner, later, word):
     assert mirror.ids() == ["a"]
 
 
-@pytest.mark.parametrize("status", [200, 404, 422])
-def test_no_records_match_is_an_empty_result_under_any_client_error(mirror, partner, status):
+@pytest.mark.parametrize("status", [200, 404, 422, 500])
+def test_no_records_match_is_an_empty_result_under_an_http_error(mirror, partner, status):
     script(partner, lambda token: Answer(error("noRecordsMatch"), status))
     outcome = mirror.harvest()
     assert (outcome.complete, outcome.tally.added, mirror.waits) == (True, 0, [])
 
 
 def test_no_records_match_from_a_failing_server_is_not(mirror, partner):
-    script(partner, lambda token: Answer(error("noRecordsMatch"), 500))
+    script(partner, lambda token: Answer(error("noRecordsMatch"), 503))
     assert not mirror.harvest().complete
 
 
@@ -147,3 +147,24 @@ def test_a_prefix_that_is_not_offered_names_those_that_are(make_mirror, partner)
     outcome = make_mirror(prefix="marc21").harvest()
     assert not outcome.complete
     assert "oai_dc, marcxml" in outcome.message
+
+
+def test_a_token_refused_by_http_status_restarts_the_list(mirror, partner, fill):
+    ids = fill(6)
+    partner.fail_page(2, Answer(b"Unknown token", 400), times=1)
+    assert (mirror.harvest().complete, mirror.ids()) == (True, ids)
+
+
+def test_absence_from_a_short_list_deletes_nothing(mirror, partner, fill):
+    ids = fill(6)
+    mirror.harvest()
+
+    def fault(asked, body):
+        if asked["verb"] in ("GetRecord", "ListIdentifiers"):
+            return error("badVerb")
+        return list_records("r3") if "resumptionToken" in asked else None
+
+    partner.fault = fault
+    outcome = mirror.harvest(full=True)
+    assert mirror.ids() == ids
+    assert "3 of the 6 records" in outcome.warnings[0]
