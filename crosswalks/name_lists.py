@@ -6,6 +6,7 @@ group costs little if it looks like a name, and much if it does not. Doubt leave
 
 import re
 from functools import lru_cache
+from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from crosswalks.name_shapes import NEVER, Shape, shape_of
@@ -13,6 +14,7 @@ from crosswalks.name_shapes import NEVER, Shape, shape_of
 Commas = Literal["auto", "lists", "always", "never"]
 
 MAX_TEXT = 500_000  # characters; the longest real author lists have about 100,000
+AFFILIATED = "it may be a name with an affiliation"
 _LONGEST_GROUP = 8  # pieces
 _MARGIN = 1.0  # by which a list must be cheaper than one name
 
@@ -23,7 +25,11 @@ _ANY_SEPARATOR = re.compile(rf"[;|；、，/]|\s(?:{_SURE}|{_UNSURE})\s")
 _STRONG = re.compile(r"\s*(?:[;|；、]\s*)+(?:(?:and|&) )?|\s+/\s+")
 _WEAK = re.compile(rf"\s*[,，][,\s]*(?:({_SURE}|i|y|e)\s+)?|\s+({_SURE}|{_UNSURE})\s+")
 _UNSURE_WORDS = frozenset(_UNSURE.split("|"))
-_PROTECTED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|&(?!amp; )#?\w+;|https?://[^\s;|,]+")
+_PROTECTED = re.compile(
+    r" (?:&|and) (?:Co|Cie|Company|Sons?|Bros|Brothers|Associates|Partners)\b|"
+    r"\bet\.? al\b\.?|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|&(?!amp; )#?\w+;|https?://[^\s;|,]+"
+)
+_POSTCODE = re.compile(r"\b\d{5}\b|, (?:USA|UK|[A-Z]{2}\.)$")
 _OTHERS = re.compile(r"[,;\s]+(?:et\.? al\.?|and others|i dr\.|и др\.|u\. ?a\.)$")
 
 
@@ -59,16 +65,20 @@ def examine(text: str, commas: Commas = "auto") -> Split:
 def _examine(text: str, commas: Commas) -> Split:
     # Separators inside brackets, entities and addresses are hidden; positions stay the same.
     masked = _PROTECTED.sub(lambda match: "\0" * len(match[0]), text)
-    others = _OTHERS.search(masked, max(0, len(masked) - 20))
+    others = _OTHERS.search(text, max(0, len(text) - 20))
     spans: list[tuple[int, int]] = []
     doubt = ""
     parts = _parts(masked[: others.start()] if others else masked)
+    if len(parts) == 2 and _affiliated(masked, parts):
+        return Split((text,), AFFILIATED)
     for start, end in parts:
         found, unsure = _names_in(masked, start, end, "auto" if len(parts) > 1 else commas)
         spans += found
         doubt = doubt or unsure
     if len(spans) < 2:
         return Split((text,), doubt)
+    if len(spans) == 2 and masked[spans[0][1] : spans[1][0]].strip() == "," and _affiliated(masked, spans):
+        return Split((text,), AFFILIATED)
     if others:
         spans[-1] = (spans[-1][0], len(text))
     return Split(tuple(text[start:end] for start, end in spans), doubt)
@@ -109,51 +119,73 @@ def _names_in(masked: str, start: int, end: int, commas: Commas) -> tuple[list[t
     pieces = _pieces(masked, start, end)
     if len(pieces) < 2:
         return [(start, end)], ""
-    # For each number of pieces: the cheapest cost, and where its last group begins.
-    best = [(0.0, 0)]
-    for last in range(1, len(pieces) + 1):
-        best.append(
-            min(
-                (best[first][0] + _cut(pieces[first], commas) + _group(pieces[first:last], commas), first)
-                for first in range(max(0, last - _LONGEST_GROUP), last)
-            )
-        )
-    groups = []
-    last = len(pieces)
-    while last:
-        groups.append(pieces[best[last][1] : last])
-        last = best[last][1]
-    groups.reverse()
-    cost = best[-1][0]
+    cost, groups = min((_grouped(pieces, commas, inverted) for inverted in (True, False)), key=itemgetter(0))
     if cost >= NEVER:
         return [(start, end)], "its parts do not all look like names"
-    whole = _group(pieces, commas) if len(pieces) <= _LONGEST_GROUP else NEVER
+    whole = _group(pieces) if len(pieces) <= _LONGEST_GROUP else NEVER
     if len(groups) == 1:
         close = len(pieces) == 2 and sum(piece.shape.direct for piece in pieces) < whole + _MARGIN
         return [(start, end)], "it may be one name or two" if close and commas != "never" else ""
     if whole - cost < _MARGIN:
         return [(start, end)], "it may be one name or several"
-    # A list has names in it: two stray words are no evidence of one.
-    if commas != "always" and cost / len(groups) > 4:
+    if commas != "always" and not _convincing(groups, masked):
         return [(start, end)], "its parts do not all look like names"
     return [(group[0].start, group[-1].end) for group in groups], ""
 
 
+def _convincing(groups: list[list[_Piece]], masked: str) -> bool:
+    """A list has names in it. The name of an organisation or a subject has commas and conjunctions too."""
+    bodies = [group for group in groups if any(piece.shape.organisation for piece in group)]
+    others = [group for group in groups if group not in bodies] if bodies else groups
+    stray = sum(_group(group) >= 4.5 for group in others)
+    if stray * 3 > len(groups):
+        return False
+    if not bodies:
+        return True
+    if bodies[0] is groups[0] and _POSTCODE.search(masked, groups[0][0].start, groups[-1][-1].end):
+        return False
+    people = [any(one.shape.known_given or one.shape.known_family for one in group) for group in others]
+    return sum(people) * 2 > len(others) - (len(others) > 1) and not any(
+        masked[group[0].start].islower() and not masked.startswith("the ", group[0].start) for group in bodies
+    )
+
+
+def _grouped(pieces: list[_Piece], commas: Commas, inverted: bool) -> tuple[float, list[list[_Piece]]]:
+    """The cheapest grouping for a list that mostly has, or mostly lacks, the form `Family, Given`."""
+    # For each number of pieces: the lowest cost, and where its last group begins.
+    best = [(0.0, 0)]
+    for last in range(1, len(pieces) + 1):
+        choices = []
+        for first in range(max(0, last - _LONGEST_GROUP), last):
+            cost = best[first][0] + _cut(pieces[first], commas) + _group(pieces[first:last], inverted)
+            choices.append((cost, first))
+        best.append(min(choices))
+    groups = []
+    last = len(pieces)
+    while last:
+        groups.append(pieces[best[last][1] : last])
+        last = best[last][1]
+    return best[-1][0], groups[::-1]
+
+
 def _cut(piece: _Piece, commas: Commas) -> float:
     """The cost of beginning a new name at this piece."""
+    if piece.joint == "," and commas == "lists" and piece.shape.given < 1:
+        return 0.0
     if piece.joint == ",":
         return {"auto": 0.0, "lists": -2.0, "always": -8.0, "never": NEVER}[commas]
     return 1.0 if piece.joint in _UNSURE_WORDS else -1.0 if piece.joint else 0.0
 
 
-def _group(pieces: list[_Piece], commas: Commas) -> float:
+def _group(pieces: list[_Piece], inverted: bool | None = None) -> float:
     """The cost of reading these pieces as one name."""
     if pieces[0].shape.trailer:
         return NEVER
     core = [piece for piece in pieces if not (piece.shape.trailer and piece.joint == ",")]
     if any(piece.shape.organisation for piece in core):
         return min(_organisation(core), _person(core) + 4)
-    return _person(core)
+    out_of_style = inverted is not None and inverted != any(piece.joint == "," for piece in core[1:])
+    return _person(core) + out_of_style
 
 
 def _person(pieces: list[_Piece]) -> float:
@@ -183,8 +215,18 @@ def _organisation(pieces: list[_Piece]) -> float:
         if shape.only_initials:
             cost += 4
         elif not shape.organisation:
-            inverted = (
-                at and piece.joint == "," and shape.known_given and not pieces[at - 1].shape.organisation
-            )
-            cost += 4 if shape.direct < 1 or inverted else 0.2
+            cost += 4 if shape.direct < 1 or (at and _ends_person(pieces[at - 1], piece)) else 0.2
     return cost
+
+
+def _ends_person(before: _Piece, piece: _Piece) -> bool:
+    """Whether two pieces are `Family, Given`, and not `Belgrade, Serbia`."""
+    likely = piece.shape.known_given or before.shape.known_family or before.joint not in (",", "")
+    return likely and piece.joint == "," and not before.shape.organisation
+
+
+def _affiliated(masked: str, spans: list[tuple[int, int]]) -> bool:
+    """Whether two stretches are a person and, as journals often write it, where the person works."""
+    person, place = (_pieces(masked, *span) for span in spans)
+    alone = len(person) <= 2 and not any(piece.shape.organisation for piece in person)
+    return alone and any(piece.shape.academic for piece in place)

@@ -2,13 +2,105 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from oaigateway.views import View
+from adapters.building import build_adapter
+from adapters.engine import Adapter, Facts, Outcome
+from adapters.options import OptionError, Place
+from crosswalks.registry import get_format
+from crosswalks.terms import WORKS
+from oaigateway.errors import UsageError
+from oaigateway.rules import configured_adapter
+from oaigateway.sets import CRIS_SETS, CRIS_SPECS, MAX_SPEC, SET_SPEC
+from oaigateway.settings.endpoints import Endpoint, EndpointSet
+from oaigateway.store.stored import UNION, Stored
+from oaigateway.views import Selection, View, own_sets
 
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway
 
 
+class EndpointView(View):
+    """It runs under the write lock, so its rules never use the network."""
+
+    # A format that we cannot read can be neither filtered nor corrected.
+    passes_foreign = False
+
+    def __init__(self, name: str, endpoint: Endpoint, adapter: Adapter, place: Place) -> None:
+        self._adapter = adapter
+        self._source_sets = endpoint.source_sets
+        self._filters = {
+            spec: _set_filter(spec, one, place.inside("sets", spec)) for spec, one in endpoint.sets.items()
+        }
+        sets = " ".join(f"{spec}={one.fingerprint}" for spec, one in sorted(self._filters.items()))
+        super().__init__(
+            name,
+            _formats(endpoint, place),
+            settings_digest=f"{adapter.fingerprint} {endpoint.source_sets:d} {sets}",
+            sets={spec: one.name or spec for spec, one in endpoint.sets.items()},
+            orcid_attribute=adapter.orcid_attribute,
+            repository_name=endpoint.name,
+        )
+
+    def explain(self, stored: Stored) -> Outcome:
+        """What the endpoint's rules and filter do to a record, and why."""
+        return self._adapter.adapt(stored.record, _facts(stored))
+
+    def select(self, stored: Stored) -> Selection | None:
+        if stored.source == UNION:
+            return None
+        facts = _facts(stored)
+        record = self._adapter.adapt(stored.record, facts).record
+        if record is None:
+            return None
+        specs = own_sets(stored, record) if self._source_sets else (CRIS_SPECS[record.kind],)
+        if record.kind in WORKS:
+            own = [spec for spec, one in self._filters.items() if one.adapt(record, facts).record is not None]
+            specs = tuple(dict.fromkeys((*sorted(own), *specs)))
+        return Selection(record, specs)
+
+
+def _facts(stored: Stored) -> Facts:
+    # A set may be named as its source does, or as it is served here.
+    sets = (*stored.content.sets, *own_sets(stored, stored.content.record))
+    return Facts(stored.source, sets, stored.verified)
+
+
+def _formats(endpoint: Endpoint, place: Place) -> list[str]:
+    """The protocol wants every item in oai_dc, so that is always among them."""
+    with place.blamed():
+        for name in endpoint.formats:
+            try:
+                found = get_format(name)
+            except UsageError as error:
+                raise OptionError(str(error), "formats") from None
+            if not found.schema or not found.write:
+                raise OptionError(f"the format '{name}' cannot be served over OAI-PMH", "formats")
+    return ["oai_dc", *endpoint.formats]
+
+
+def _set_filter(spec: str, definition: EndpointSet, place: Place) -> Adapter:
+    with place.blamed():
+        if not SET_SPEC.fullmatch(spec) or len(spec) > MAX_SPEC or spec in CRIS_SETS:
+            raise OptionError(
+                f"'{spec}' cannot be the spec of a set. Use Latin letters, digits, - and _, and give the"
+                ' title as name = "..."'
+            )
+    return build_adapter({"include": definition.include, "exclude": definition.exclude}, place)
+
+
 def configured_views(gateway: Gateway) -> list[View]:
-    return [View(name, one.formats) for name, one in gateway.settings.endpoints.items()]
+    settings = gateway.settings
+    # Whatever writes or serves records needs the views, so this is where a source's bad rule is refused.
+    for source in settings.sources:
+        gateway.rules_for(source)
+    return [
+        EndpointView(
+            name,
+            endpoint,
+            configured_adapter(settings, "endpoints", name, gateway),
+            Place(Path(settings.file), ("endpoints", name)),
+        )
+        for name, endpoint in settings.endpoints.items()
+    ]

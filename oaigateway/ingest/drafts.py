@@ -65,7 +65,8 @@ class Drafter:
             stored.state = "deleted"
             return Draft(stored, None, None)
         content, read = stored.content, stored.content.record
-        corrected = read if read.original and read.original.foreign else self._rules.correct(read)
+        foreign = read.original and read.original.foreign
+        corrected = read if foreign else self._rules.correct(read, item.sets)
         if corrected is None:
             stored.state = "filtered"
         elif corrected is not read:

@@ -76,7 +76,7 @@ class Intake:
         self.tally = Tally()
         self.rules = gateway.rules_for(source, profile)
         self._gateway = gateway
-        self._drafter = Drafter(source, profile, self.rules, gateway.all_views)
+        self._drafter = Drafter(source, self.rules.profile, self.rules, gateway.all_views)
         self._fingerprint = gateway.source_fingerprint(source)
         self._sweep = sweep
         self._keep_newer = keep_newer
