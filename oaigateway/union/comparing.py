@@ -197,7 +197,7 @@ def _title(
         found.add(worth - 5, "same title but for a typing error")
     elif titles == Titles.EXTENDED:
         subtitle = left.main_title == right.titles[0] or right.main_title == left.titles[0]
-        found.add(worth - (15 if subtitle else 20), "one title is longer")
+        found.add(worth - (10 if subtitle or size >= COLUMN_TITLE else 20), "one title is longer")
         if not subtitle and not pinned and size < 24:
             found.doubt("more words in a short title")
     elif titles == Titles.REWORDED:

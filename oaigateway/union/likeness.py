@@ -69,9 +69,17 @@ def _titles(left: str, right: str) -> tuple[Titles, int]:
         if any(word.isdigit() for word in more) and all(w.isdigit() or w in _PART_WORDS for w in more):
             return Titles.NUMBERED, size
         return Titles.EXTENDED, size
-    if OSA.distance("".join(only_left), "".join(only_right)) == 1 and len("".join(only_left)) > 3:
+    if _run_together(only_left, only_right):
         return Titles.MISTYPED, size
     return Titles.REWORDED if ratio >= 0.85 or shared >= 0.8 else Titles.RELATED, size
+
+
+def _run_together(left: list[str], right: list[str]) -> bool:
+    """Whether the words differ by lost spaces, with a slip or with the small words caught in between."""
+    one, other = "".join(left), "".join(right)
+    if min(len(one), len(other)) > 3 and OSA.distance(one, other, score_cutoff=1) == 1:
+        return True
+    return abs(len(left) - len(right)) > 1 and _ratio(one, other) >= 0.88
 
 
 def _marks(words: list[str], others: list[str]) -> list[str]:

@@ -45,6 +45,7 @@ _GLOBAL_SCHEMES = frozenset({"pmid", "pmcid", "arxiv", "wos", "isi", "scopus", "
 _PAGE = re.compile(r"(?<![a-z\d])[a-z]{0,4}0*(\d{1,9})", re.ASCII)
 # What a spreadsheet makes of the pages 1-6.
 _DATE_FOR_PAGES = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec")
+_CUT_OFF = re.compile(r"(?:…|\.\.\.|hellip)\W*$")
 _EXTENT = re.compile(r"(\d{1,5})\]? ?(?:p|s|l|f|с|л)", re.IGNORECASE)
 _CITATION = re.compile(
     r"(?P<host>[^;]{3,200}?)[;,.] *(?:vol|volume|god|bd|t|год|том)\b\.? *(?P<volume>\d+)"
@@ -192,6 +193,8 @@ def _edition(text: str) -> str:
 
 @lru_cache(maxsize=16384)
 def _host(text: str) -> str:
+    if _CUT_OFF.search(text[-20:]):
+        return ""  # what is left of it may fit any name or none
     return " ".join(word for word in tokens(text)[:40] if word not in SMALL)
 
 
