@@ -177,8 +177,8 @@ def scan(stream: BinaryIO, options: ReadOptions) -> Iterator[Item | Rejected]:
 
 def _texts(stream: BinaryIO, options: ReadOptions) -> Iterator[tuple[str, str]]:
     """Lines; or, where the file is an array or is laid out over many lines, its outermost objects."""
-    chunks = text_chunks(stream, options)
-    first = next(chunks, "") + next(chunks, "")
+    chunks = filter(None, text_chunks(stream, options))
+    first = next(chunks, "")
     if not re.match(r"[\s\ufeff]*(?:\[|\{[ \t]*[\r\n])", first):
         lines = enumerate(lines_of(chain([first], chunks)), 1)
         yield from ((f"line {number}", text.strip()) for number, text in lines if text.strip())

@@ -84,7 +84,11 @@ def read(original: Original) -> Record:
 
 def _values(term: Term, text: str, *, whole: bool) -> list[Value]:
     if term == "start_page":
-        return [Value("extent", f"{text} p.")] if whole and text.isdigit() else page_values(text)
+        return (
+            [Value("extent", f"{text} p.")]
+            if whole and text.isdigit()
+            else page_values(re.sub("^pp? ", "", text))
+        )
     if term == "doi":
         return [doi_value(text)]
     if term == "url":

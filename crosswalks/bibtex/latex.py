@@ -18,7 +18,7 @@ _SPELLED = {
 }
 _ESCAPES = str.maketrans(_SPELLED | {mark: f"\\{mark}" for mark in "&%$#_"})
 # Characters that stand for themselves wait as non-characters while the commands around them are read.
-_LITERALS = "\\~^{}&%$#_"
+_LITERALS = "\\~^{}&%$#_-"
 _HIDDEN = {mark: chr(0xFDD0 + at) for at, mark in enumerate(_LITERALS)}
 _SHOWN = str.maketrans({hidden: mark for mark, hidden in _HIDDEN.items()})
 _NAMED = {spelled[1:-2]: mark for mark, spelled in _SPELLED.items()}

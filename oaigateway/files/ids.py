@@ -87,7 +87,14 @@ class Ids:
         series = self._series({item.id for item in items})
         pending = [item for item in items if not self._as_before(item, series[item.id])]
         waiting = {id(item) for item in pending}
-        if pending and any(one.digests for one in series.values()):
+        if not pending:
+            # One record speaks for a batch that has not changed, which spares loading them all.
+            with self._store.read() as connection:
+                if last := records.get(connection, record_key(self._source, items[-1].id)):
+                    self.kinship[items[-1].file, last.content.file] += sum(
+                        one.file == items[-1].file for one in items
+                    )
+        elif any(one.digests for one in series.values()):
             loaded = self._load(series)
             for item in items:
                 if id(item) not in waiting:

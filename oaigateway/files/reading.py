@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-from crosswalks.model import Item, Rejected
+from crosswalks.model import Item, Provenance, Rejected
 from crosswalks.registry import ReadOptions, get_format
 from crosswalks.tables.columns import chosen_meanings
 from crosswalks.text_stream import canonical_encoding
@@ -165,6 +165,10 @@ class Reading:
                 self.set_names.update((spec, name) for spec, name in response.sets() if name)
             elif response.verb in ("ListRecords", "GetRecord"):
                 for found in response.items():
+                    if isinstance(found, Item) and found.deleted and response.base_url:
+                        found.provenance = Provenance(
+                            response.base_url, found.id, found.datestamp, "", response.response_date
+                        )
                     if isinstance(found, Item) and found.original and (foreign := found.original.foreign):
                         options.warn(
                             f"Records in {foreign.prefix} ({foreign.namespace}) cannot be read."
