@@ -1,7 +1,6 @@
 """Expanding a body by what its bytes are, whatever the headers say, up to a limit."""
 
 from isal import isal_zlib
-from isal.igzip_lib import IsalError
 
 from oaigateway.client.errors import CutOffError, LimitError
 
@@ -43,7 +42,7 @@ def _inflate(data: bytes, window: int, limit: int, used: int = 0) -> tuple[bytes
     stream = isal_zlib.decompressobj(window)
     try:
         plain = stream.decompress(data, limit - used + 1)
-    except IsalError:
+    except isal_zlib.error:  # type: ignore[misc]
         raise CutOffError("The response's compressed data is damaged.") from None
     if used + len(plain) > limit:
         raise LimitError(f"The response expands to more than the limit of {size_text(limit)}.")

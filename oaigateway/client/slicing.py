@@ -50,7 +50,8 @@ def slice_page(data: bytes) -> Sliced:
     inside, at = space.span()
     outer = tuple(_DECLARATION.findall(data, 0, inside))
     roots: dict[bytes, _Root | None] = {}
-    slices, whole = [], True
+    slices: list[Slice] = []
+    whole = True
     while found := _RECORD.search(data, at):
         whole = whole and found.start() == at
         at = found.end()

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from crosswalks.model import Item, Rejected
+from crosswalks.omeka import item_of
 from oaigateway.client import urls
 from oaigateway.client.errors import NotOaiError
 from oaigateway.client.http import Client, Params, Reply, http_date
@@ -69,7 +70,7 @@ class Api:
             )
         return found, reply
 
-    def page(self, path: str, number: int, query: Mapping[str, str], size: int = PAGE_SIZE) -> ApiPage:
+    def page(self, path: str, number: int, query: Mapping[str, str], size: int) -> ApiPage:
         params = {**query, "sort_by": "id", "sort_order": "asc", "per_page": str(size), "page": str(number)}
         found, reply = self.retries.run(partial(self._list_once, path, params))
         total = reply.headers.get("Omeka-S-Total-Results", "")
@@ -83,7 +84,7 @@ class Api:
         """To the empty page at the end. Paging is by offset, so a list that has shrunk is stepped back in."""
         watch = ListWatch()
         while True:
-            page = self.page(path, number, query)
+            page = self.page(path, number, query, PAGE_SIZE)
             gone = total - page.total if total and page.total is not None else 0
             total = page.total
             if gone > 0 and number > 1:
@@ -143,7 +144,7 @@ class OmekaUpstream(Upstream):
         if not re.fullmatch("[0-9]+", identifier):
             return None
         # As a list, so that an item which no longer meets the address's own query is gone too.
-        found = self._hasty.page("items", 1, {"id": identifier}).resources
+        found = self._hasty.page("items", 1, {"id": identifier}, size=1).resources
         found = [one for one in found if str(one.get("o:id")) == identifier]
         return _items(self._hasty.with_media(found), 0)[0] if found else None
 
@@ -170,7 +171,10 @@ class OmekaUpstream(Upstream):
         ledger = self._ledger
         ledger.restamping = True
         items = [one for one in _items(resources, 0) if isinstance(one, Item)]
-        _, outdated = differences(ledger, [Header(one.id, one.datestamp, one.sets, False) for one in items])
+        headers = [Header(one.id, one.datestamp, one.sets, one.deleted) for one in items]
+        made_private, outdated = differences(ledger, headers)
+        if made_private:
+            ledger.store(made_private.copy)
         if outdated:
             wanted = [one for one in resources if str(one.get("o:id")) in outdated]
             ledger.store(partial(_items, self._api.with_media(wanted), 0))
@@ -190,6 +194,4 @@ class OmekaUpstream(Upstream):
 
 
 def _items(resources: list[Resource], before: int) -> Found:
-    from crosswalks.omeka import item_of
-
     return [item_of(resource, f"item {number}") for number, resource in enumerate(resources, before + 1)]

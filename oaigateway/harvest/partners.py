@@ -95,8 +95,7 @@ def add(gateway: Gateway, name: str, *, replace: bool = False, **keys: Any) -> P
     source = _checked({key: value for key, value in keys.items() if value not in (None, "")})
     if not source.url:
         raise UsageError("A partner needs the address of its repository.")
-    partner = Partner(name, source, stored=True, profile=source.profile)
-    if partner.url != urls.base_url(source.url):
+    if urls.public_url(urls.base_url(source.url)) != urls.base_url(source.url):
         raise UsageError(
             "The address holds a password or a key, and those are never stored."
             " Name this source in the settings file, where secrets come from the environment."
@@ -105,7 +104,7 @@ def add(gateway: Gateway, name: str, *, replace: bool = False, **keys: Any) -> P
         raise UsageError(
             f"The source '{name}' is in the settings file: change it there, or choose another name."
         )
-    gateway.rules_for(name, source.profile)
+    partner = Partner(name, source, stored=True, profile=gateway.rules_for(name, source.profile).profile)
     with gateway.store.write() as connection:
         if not replace and name in harvests.all_partners(connection):
             raise UsageError(f"There is a partner '{name}' already: choose another name.")
@@ -171,7 +170,7 @@ def resolve(
         changes |= {"set": None, "sets": () if everything else (*source.chosen_sets, *sets)}
     source = _checked(msgspec.to_builtins(source) | changes)
     profile = profile or (old.profile if old else None)
-    gateway.rules_for(name, profile)
+    profile = gateway.rules_for(name, profile).profile
     only = tuple(dict.fromkeys(sets)) if sets and set(sets) != set(source.chosen_sets) else None
     new = stored and (old is None or (source, profile) != (old.source, old.profile))
     return Partner(name, source, stored=stored, profile=profile, only_sets=only, new=new)

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from oaigateway import lookups
 from oaigateway.client.access import options_for
 from oaigateway.client.errors import ClientError
 from oaigateway.client.http import Client
@@ -25,6 +26,7 @@ from oaigateway.harvest.omeka import OmekaUpstream
 from oaigateway.harvest.partners import Partner, lock_name
 from oaigateway.harvest.passes import bring_up_to_date
 from oaigateway.ingest.intake import Tally
+from oaigateway.rules import take_notes
 from oaigateway.settings.base import seconds
 
 if TYPE_CHECKING:
@@ -35,6 +37,7 @@ __all__ = ["Outcome", "Wishes", "harvest", "harvest_many"]
 log = logging.getLogger(__name__)
 
 PARALLEL = 32
+MAX_NOTES = 10  # of each kind
 GRACE = 3  # seconds that runs get to finish their page after Ctrl-C
 
 
@@ -47,15 +50,20 @@ class Outcome:
     tally: Tally = field(default_factory=Tally)
     warnings: list[str] = field(default_factory=list)
     repairs: dict[str, int] = field(default_factory=dict)
+    # What the rules noticed and left as it was.
+    notes: list[str] = field(default_factory=list)
+    # Records that changed because a look-up, such as of an author's ORCID, now gives another answer.
+    relinked: int = 0
     held_deletions: int = 0
     wrong_settings: bool = False
 
     @property
     def changed(self) -> bool:
-        return bool(self.tally.added or self.tally.updated or self.tally.deleted or self.tally.filtered)
+        tally = self.tally
+        return any((tally.added, tally.updated, tally.deleted, tally.filtered, self.relinked))
 
     def as_dict(self) -> dict[str, Any]:
-        details = ("complete", "message", "warnings", "repairs", "held_deletions")
+        details = ("complete", "message", "warnings", "repairs", "notes", "relinked", "held_deletions")
         return {
             "source": self.source,
             **self.tally.as_dict(),
@@ -83,7 +91,7 @@ def _run(ledger: Ledger, wait: int) -> Outcome:
         if wait > 0:
             log.info("%s: Waiting %d s more, as the partner asked.", ledger.name, wait)
             ledger.sleep(wait)
-        _connect_and_harvest(ledger)
+        outcome.relinked = _connect_and_harvest(ledger)
     except StoppedError as error:
         outcome.message = str(error)
         ledger.close("interrupted", outcome.message, reached_end=False)
@@ -104,17 +112,20 @@ def _run(ledger: Ledger, wait: int) -> Outcome:
         outcome.complete, outcome.held_deletions = not outcome.message, ledger.state.held_deletions
         remarks = " ".join([outcome.message, *ledger.warnings]).strip()
         ledger.close("complete" if outcome.complete else "incomplete", remarks, reached_end=True)
+    outcome.notes = take_notes(ledger.gateway, ledger.name).lines(MAX_NOTES)
     return outcome
 
 
-def _connect_and_harvest(ledger: Ledger) -> None:
+def _connect_and_harvest(ledger: Ledger) -> int:
     source, wishes = ledger.partner.source, ledger.wishes
     options = options_for(ledger.gateway.settings, source, f"[sources.{ledger.name}]")
     count = source.retries if wishes.retries is None else wishes.retries
     retries = Retries(count, seconds(source.max_wait), ledger.sleep, ledger.name)
+    ledger.gateway.rules_for(ledger.name, ledger.partner.profile).follow_links_to(ledger.partner.url)
     with Client(replace(options, timeout=wishes.timeout or options.timeout)) as client:
         kind = OmekaUpstream if ledger.partner.is_omeka else OaiUpstream
         bring_up_to_date(kind(ledger, client, retries), ledger)
+    return lookups.catch_up(ledger.gateway, ledger.name, ledger.partner.url)
 
 
 def _asked_to_wait(until: int) -> str:

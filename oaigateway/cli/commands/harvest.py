@@ -136,6 +136,10 @@ def _report(outcomes: list[Outcome], as_json: bool) -> None:
             click.echo(f"{one.source}: {common.summary(one.tally.as_dict())}{state}")
         for what, count in one.repairs.items():
             common.say(f"{one.source}: Repaired ({count:,}): {what}")
+        for note in one.notes:
+            common.say(f"{one.source}: {note}")
+        if one.relinked:
+            common.say(f"{one.source}: {one.relinked:,} stored records changed with the people they link to.")
         if not one.complete:
             common.say(f"Error: {one.source}: {one.message}")
     if total.rejected:
