@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from unicodedata import normalize
 
 from lxml.etree import _Element
 from msgspec import structs
@@ -80,16 +81,12 @@ def _field_name(tag: str) -> str:
 
 def read_child(element: _Element) -> list[Value]:
     """One child of a simple or qualified record. `record_of` says which date is the issue date."""
-    tag, attributes = element.tag, element.items()
-    term = _BY_TAG.get(tag)
-    if term and not attributes:
-        text = text_of(element)
-        return [refined(term, text) if term in REFINABLE else Value(term, text)] if text else []
+    tag = element.tag
     if not isinstance(tag, str):
         return []
-    found = dict(attributes)
+    term, found = _BY_TAG.get(tag), dict(element.items())
     text, lang = text_of(element) or found.get(_RESOURCE, "").strip(), found.get(XML_LANG) or None
-    if term and len(found) == 1 and lang:
+    if term and len(found) == bool(lang):
         return [refined(term, text, lang)] if text else []
     name = _field_name(tag)
     scheme = found.get(f"{{{XSI}}}type", "").rpartition(":")[2].lower()
@@ -118,8 +115,24 @@ def _with_link(value: Value, address: str | None, attributes: dict[str, str]) ->
     return structs.replace(value, term=term, ids=tuple(ids))
 
 
+# Types and rights come from short lists, so a harvest meets the same few again and again.
+_repeating = lru_cache(maxsize=1024)(refined)
+
+
 def read(root: _Element) -> Record:
-    values = [value for child in root for value in read_child(child)]
+    values: list[Value] = []
+    for child in root:
+        term, text = _BY_TAG.get(child.tag), child.text
+        if not term or not text or len(child) or child.keys():
+            values += read_child(child)
+        # The plain case, spelled out here because a harvest spends its time on it.
+        elif text := (text if text.isascii() else normalize("NFC", text)).strip():
+            if term not in REFINABLE:
+                values.append(Value(term, text))
+            elif term in ("type", "rights") and len(text) < 300:
+                values.append(_repeating(term, text))
+            else:
+                values.append(refined(term, text))
     if not values and (root.text or "").strip():
         raise RecordError("The Dublin Core record holds bare text instead of elements.")
     return record_of(values + inferred(values))
@@ -152,10 +165,13 @@ _VOCABULARIES: dict[Term, Vocabulary] = {"type": TYPES, "access": ACCESS_RIGHTS,
 def flattened(record: Record) -> list[Value]:
     """The values as Dublin Core can say them. What was read from Dublin Core stays as it was written."""
     values = record.values
-    if not _COMPOSED.isdisjoint([value.term for value in values]):
+    terms = {value.term for value in values}
+    if not _COMPOSED.isdisjoint(terms):
         values = _composed(record)
     if record.original and record.original.format == "oai_dc":
-        return [value for value in values if value.term != "doi" or value.qualifier != _IN_CITATION]
+        if "doi" in terms:
+            return [value for value in values if value.qualifier != _IN_CITATION or value.term != "doi"]
+        return values
     plain = [one for value in values if value.term in ELEMENT_OF for one in _spelled_out(value)]
     # The date of issue is the one that harvesters look for, and many take the first.
     plain.sort(

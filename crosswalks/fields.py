@@ -53,8 +53,8 @@ def refined(term: Term, text: str, lang: str | None = None) -> Value:
     """The value of one of the fifteen elements, under the narrowest term that its text shows."""
     if term in ("rights", "license") and (address := creative_commons(text)):
         return Value("license", text, lang, ids=(Identifier("uri", address),))
-    if term in _REFINE:
-        return Value(_REFINE[term](text), text, lang)
+    if refine := _REFINE.get(term):
+        return Value(refine(text), text, lang)
     if term == "source" and len(text) < 32 and (found := identifiers.recognise(text)) in ("issn", "isbn"):
         return Value(found, text, lang, "source")
     if term in ("relation", "funding") and text.startswith("info:eu-repo/"):
@@ -82,26 +82,29 @@ def _grant(text: str) -> tuple[Value, ...]:
     return tuple(Value(term, part) for term, part in zip(_GRANT_PARTS, parts, strict=False) if term and part)
 
 
-def mark_issued(values: list[Value]) -> None:
+def _mark_issued(values: list[Value]) -> None:
     """Turn one plain date into the issue date. DSpace lists deposit times first, so a time of day loses."""
-    best = None
+    timed = []
     for at, value in enumerate(values):
-        if value.term == "issued":
-            return
         if value.term == "date" and not value.qualifier:
-            timed = value.text[13:14] == ":"
-            if (best is None or not timed) and (date := iso_date(value.text[:10] if timed else value.text)):
-                rank = (timed, date if timed else "", at)
-                best = min(best or rank, rank)
-    if best:
-        values[best[2]] = structs.replace(values[best[2]], term="issued")
+            if value.text[13:14] == ":":
+                timed.append((value.text[:10], at))
+            elif iso_date(value.text):
+                break
+    else:
+        dates = [(date, at) for day, at in timed if (date := iso_date(day))]
+        if not dates:
+            return
+        at = min(dates)[1]
+    values[at] = structs.replace(values[at], term="issued")
 
 
 def record_of(values: list[Value]) -> Record:
     """A work from the values of its fields. Each value keeps its position."""
     values = list(values)
-    mark_issued(values)
     terms = {value.term for value in values}
+    if "date" in terms and "issued" not in terms:
+        _mark_issued(values)
     if "source" in terms and "host_title" not in terms and terms & {"volume", "issue", "start_page"}:
         # Beside fields for volume and pages, a source without them is the journal or the proceedings.
         numbers = [value.text for value in values if value.term in ("volume", "start_page")]

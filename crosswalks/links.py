@@ -12,7 +12,7 @@ _FUNDING_DETAILS: tuple[Term, ...] = ("funder", "identifier")
 
 def completed(record: Record, context: Context) -> Record:
     """The record with the name that a bare link lacks, a person's ORCID and a journal's ISSN."""
-    if not any(value.link for value in record.values):
+    if not [value for value in record.values if value.link]:
         return record
     values = []
     for value in record.values:

@@ -5,7 +5,7 @@ that record by the same code that writes the record itself, with fewer children,
 """
 
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 from msgspec import structs
 
@@ -48,6 +48,22 @@ def _routes(entity: str, summary: bool) -> dict[Term, list[Slot]]:
     }
 
 
+@cache
+def _short_cuts(entity: str) -> dict[Term, Slot]:
+    """Where keywords, titles, abstracts and names end up when nothing is known of them but their text."""
+    firsts = {
+        term: next(slot for slot in slots if slot.shape != "uri" or term != "subject")
+        for term, slots in _routes(entity, False).items()
+    }
+    return {
+        term: slot
+        for term, slot in firsts.items()
+        if slot.repeats
+        and not slot.qualifier
+        and (slot.shape in ("multilingual", "prose") or (slot.wrapper and slot.targets))
+    }
+
+
 def write(record: Record, context: Context) -> bytes:
     element = ELEMENTS[record.kind]
     own_id = context.id or (record.aliases[0] if record.aliases else "")
@@ -65,8 +81,24 @@ class _Writer:
         filled: dict[int, list[str]] = {}
         said: set[str] = set()
         links = []
+        short_cuts = {} if summary or depth >= MAX_DEPTH else _short_cuts(entity)
         for value in prepared(entity, values, None if summary else self._resolve):
-            slots = routes.get(value.term)
+            term, text = value.term, value.text
+            # Most of what a harvest writes takes this way, which gives the same as `_place`.
+            if (
+                (slot := short_cuts.get(term))
+                and text
+                and "://" not in text[:8]
+                and value == Value(term, text)
+            ):
+                if slot.targets:
+                    xml = _named_only(slot.element, slot.targets, text)
+                elif (xml := f"<{slot.element}>{escape(text)}</{slot.element}>") in said:
+                    continue
+                said.add(xml)
+                filled.setdefault(slot.position, []).append(xml)
+                continue
+            slots = routes.get(term)
             placed = self._place(value, slots, filled, said, depth) if slots else None
             # A role that the element does not say is said again, in a generic link.
             unsaid = not placed or (value.qualifier and not placed.qualifier and placed.targets)
@@ -108,8 +140,6 @@ class _Writer:
     def _nested(self, slot: Slot, value: Value, depth: int) -> str:
         if depth >= MAX_DEPTH:
             return ""
-        if slot.wrapper and slot.targets and value.text and value == Value(value.term, value.text):
-            return _named_only(slot.element, slot.targets[0], "org_unit" in slot.targets, value.text)
         if slot.shape == "medium":
             children = self.children("medium", [Value("url", value.text), *value.details], MAX_DEPTH)
             return children and f"<Medium>{children}</Medium>"
@@ -202,11 +232,10 @@ def _in_order(slots: list[Slot], filled: dict[int, list[str]], summary: bool) ->
     return "".join(parts) + (wrapper and f"</{wrapper}>")
 
 
-@lru_cache(maxsize=8192)
-def _named_only(element: str, usual: Kind, may_be_body: bool, text: str) -> str:
-    """An author or a publisher of whom only the name is known: most of what a harvest writes."""
-    name, shown = parse_name(text), escape(text)
-    if usual == "org_unit" or (name.corporate and may_be_body):
+def _named_only(element: str, targets: tuple[Kind, ...], text: str) -> str:
+    """An author or a publisher of whom only the name is known."""
+    shown = escape(text)
+    if targets[0] == "org_unit" or ((name := parse_name(text)).corporate and "org_unit" in targets):
         entity = f"<OrgUnit><Name>{shown}</Name></OrgUnit>"
     else:
         entity = f"<Person>{person_name(name)}</Person>"

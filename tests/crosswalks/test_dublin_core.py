@@ -182,3 +182,8 @@ def test_a_version_number_and_a_grant_are_not_left_bare():
     grant = Value("funding", "Dunes", details=(Value("funder", "Sand Fund"), Value("identifier", "123")))
     found = record(edition=Value("edition", "1.2", qualifier="version"), funding=grant)
     assert written(found) == [("description", "Version 1.2"), ("relation", "Sand Fund, 123, Dunes")]
+
+
+def test_of_dates_that_all_have_a_time_the_earliest_is_the_date_of_issue():
+    found = read("<dc:date>2004-01-29T16:27:02Z</dc:date><dc:date>2004-01-22T16:00:00Z</dc:date>")
+    assert found.text("issued") == "2004-01-22T16:00:00Z"
