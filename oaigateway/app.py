@@ -98,6 +98,8 @@ class Application:
         def start(
             status: str, headers: list[tuple[str, str]], error: Any = None
         ) -> Callable[[bytes], object]:
+            if status[:3] == "503" and all(name != "Retry-After" for name, _ in headers):
+                headers = [*headers, ("Retry-After", str(RETRY_AFTER))]
             self._note(environ, route, status[:3], time.perf_counter() - began)
             return start_response(status, headers, error)
 
@@ -147,15 +149,15 @@ class Application:
         )
 
     def _health(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        status, state, headers = 200, "ok", []
+        status, state = 200, "ok"
         try:
             with self._gateway.store.read() as connection:
                 properties.sequence(connection)
         except StoreError as error:
             log.error("%s", error)
-            status, state, headers = 503, "database away", [("Retry-After", str(RETRY_AFTER))]
+            status, state = 503, "database away"
         text = json.dumps({"status": state})
-        return reply(start_response, status, text, *headers, content_type="application/json")
+        return reply(start_response, status, text, content_type="application/json")
 
     def _metrics(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         return reply(

@@ -50,7 +50,7 @@ def test_the_store_lies_beside_the_settings_unless_the_environment_says(tmp_path
 
 
 def test_a_named_file_has_to_exist():
-    with pytest.raises(SettingsError, match="missing.toml"):
+    with pytest.raises(SettingsError, match=r"missing\.toml"):
         load_settings("missing.toml")
 
 

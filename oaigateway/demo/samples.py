@@ -35,7 +35,7 @@ def items(shelf: str) -> list[Item]:
             if term not in ("kind", "copies")
             for text in (given if isinstance(given, list) else [given])
         ]
-        copies = tuple(Copy(*copy, location="Sample library") for copy in sample.get("copies", ()))
+        copies = tuple(Copy(number, mark, "Sample library") for number, mark in sample.get("copies", ()))
         record = Record(sample.get("kind", "publication"), [*values, Value("note", NOTICE)], copies)
         found.append(Item(id=str(number), record=record))
     return found

@@ -1,16 +1,18 @@
 """From an item to a record ready to store: reading, rules and XML. It needs no write lock."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+from lxml import etree
 from msgspec import msgpack, structs
 
 from crosswalks.builtin import READERS_VERSION
 from crosswalks.errors import RecordError
-from crosswalks.model import Item, Record, Rejected, Value
-from crosswalks.registry import read_original
-from crosswalks.terms import PLURALS, Kind
-from crosswalks.xml import legal
+from crosswalks.model import Item, Original, Record, Rejected, Value
+from crosswalks.registry import format_for_namespace, read_original
+from crosswalks.terms import PLURALS, WORKS, Kind
+from crosswalks.xml import legal, namespace_of, parse
 from oaigateway.ingest.linking import pointers
 from oaigateway.ingest.render import Rendered, Renderer
 from oaigateway.rules import SourceRules
@@ -65,8 +67,8 @@ class Drafter:
             stored.state = "deleted"
             return Draft(stored, None, None)
         content, read = stored.content, stored.content.record
-        foreign = read.original and read.original.foreign
-        corrected = read if foreign else self._rules.correct(read, item.sets)
+        is_shell = read.original and read.original.foreign and len(read.values) == 1
+        corrected = read if is_shell else self._rules.correct(read, item.sets)
         if corrected is None:
             stored.state = "filtered"
         elif corrected is not read:
@@ -86,8 +88,21 @@ def _read(item: Item) -> Record:
     if item.original is None:
         raise RecordError("It has no metadata.")
     if item.original.foreign:
-        return Record(_kind_in(""), [Value("identifier", item.id)], original=item.original)
+        inner = _embedded(item.original) or Record("publication", [Value("identifier", item.id)])
+        return structs.replace(inner, original=item.original)
     return read_original(item.original)
+
+
+def _embedded(wrapper: Original) -> Record | None:
+    """The first record that we can read inside one that we cannot, as in DIDL and METS."""
+    for element in parse(wrapper.data).iter(etree.Element):
+        found = format_for_namespace(namespace_of(element)) if len(element) else None
+        if found and found.read_element:
+            with suppress(RecordError):
+                record = found.read_element(element)
+                if record.kind in WORKS and record.first("title"):
+                    return record
+    return None
 
 
 def _kind_in(identifier: str) -> Kind:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from msgspec import structs
+
 from crosswalks.errors import RecordError
 from crosswalks.model import Foreign, Provenance, Value
 from crosswalks.registry import Context, Linked
@@ -53,16 +55,15 @@ class Renderer:
             specs = " ".join(selection.set_specs).encode()
             original = record.original
             payloads: list[tuple[str | Foreign, bytes]] = []
-            formats = view.formats
             if original and original.foreign:
-                if not view.passes_foreign:
+                if view.passes_foreign:
+                    payloads.append((original.foreign, original.data))
+                elif not record.first("title"):
                     continue
-                payloads.append((original.foreign, original.data))
-                # The protocol wants every item in oai_dc; the other formats would be empty shells.
-                formats = [found for found in formats if found.name == "oai_dc"]
+                record = structs.replace(record, original=None)
             payloads += [
                 (found.name, found.write(record, context))
-                for found in formats
+                for found in view.formats
                 if found.write and record.kind in found.kinds
             ]
             for prefix, payload in payloads:

@@ -4,6 +4,7 @@ from crosswalks.model import Foreign, Identifier, Item, Original, Provenance, Va
 from oaigateway.serving.startup import bring_up_to_date
 from oaigateway.sets import CRIS_SETS, SET_SPEC
 from tests.support.oai import BASE_URL, Endpoint, identifier_of
+from tests.support.partner import dublin_core
 from tests.support.records import item, put, record, remove
 
 CERIF = "oai_cerif_openaire"
@@ -153,7 +154,15 @@ def test_a_format_that_we_cannot_read_is_passed_on(gateway, oai):
     put(gateway, Item(id="1", original=Original("things", payload, foreign=foreign)))
     assert "things" in oai.ask(verb="ListMetadataFormats").texts("metadataPrefix")
     assert payload in oai.get(identifier_of(gateway, "1"), "things").data
-    assert len(oai.headers("oai_dc")) == 1
+    assert len(oai.headers("oai_dc")) == len(oai.headers("marc21")) == len(oai.headers(CERIF)) == 1
+
+
+def test_a_record_inside_a_format_that_we_cannot_read_is_found(gateway, oai):
+    payload = f'<box xmlns="urn:boxes"><lid/>{dublin_core("Inside")}</box>'.encode()
+    foreign = Foreign("boxes", "urn:boxes", "http://example.org/boxes.xsd")
+    put(gateway, Item(id="1", original=Original("boxes", payload, foreign=foreign)))
+    assert oai.titles() == ["Inside"]
+    assert payload in oai.get(identifier_of(gateway, "1"), "boxes").data
 
 
 def test_identifiers_never_change(gateway, oai):

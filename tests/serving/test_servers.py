@@ -88,7 +88,8 @@ def test_gunicorn_under_a_prefix_behind_the_documented_nginx(make_gateway, tmp_p
         f"{name}_temp_path {tmp_path};" for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     )
     (tmp_path / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid nginx.pid; events {{}} http {{ access_log off; {folders} {site} }}"
+        "daemon off; master_process off; pid nginx.pid; events {}"
+        f" http {{ access_log off; {folders} {site} }}"
     )
     with (
         running(sys.executable, "-m", "gunicorn", "-b", f"127.0.0.1:{back}", "wsgi:application", port=back),
