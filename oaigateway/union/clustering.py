@@ -1,14 +1,16 @@
 """From matches between records to clusters. The result never depends on the order of the input."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-from oaigateway.union.comparing import DOUBT, STRONG, Comparison, Verdict, compare
+from oaigateway.union.comparing import compare
+from oaigateway.union.evidence import DOUBT, STRONG, Comparison, Verdict
 from oaigateway.union.profiles import Profile, encode
 
 MARGIN = 10  # points by which a match must beat a rival that contradicts it
+MAX_DOUBTS = 2  # listed for a cluster at a time, lest a series of look-alikes flood the list
 MAX_WITNESSES = 40  # profiles of a cluster that a newcomer is checked against
 
 
@@ -109,7 +111,7 @@ class Clustering:
         for match in matches:
             by_profile[match.left].append((match.right, match))
             by_profile[match.right].append((match.left, match))
-        contested = set()
+        contested: set[Match] = set()
         for partners in by_profile.values():
             best = max(match.points for _, match in partners)
             rivals = [(other, match) for other, match in partners if match.points > best - MARGIN]
@@ -186,10 +188,14 @@ class Clustering:
     def _open_doubts(self) -> list[Doubt]:
         """The likeliest pair for each two clusters that are still apart, unless a person has parted them."""
         found: dict[frozenset[int], Doubt] = {}
+        asked: Counter[int] = Counter()
         for doubt in sorted(self._doubts, key=lambda doubt: (-doubt.points, doubt)):
             pair = frozenset((id(self._cluster[doubt.left]), id(self._cluster[doubt.right])))
-            if len(pair) == 2 and pair not in found and not self._ruled_apart(doubt.left, doubt.right):
+            if len(pair) < 2 or pair in found or all(asked[one] >= MAX_DOUBTS for one in pair):
+                continue
+            if not self._ruled_apart(doubt.left, doubt.right):
                 found[pair] = doubt
+                asked.update(pair)
         return list(found.values())
 
 

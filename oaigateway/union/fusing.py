@@ -64,16 +64,26 @@ def ranked(members: Iterable[Stored], priorities: Mapping[str, int]) -> list[Sto
 def origins(members: Sequence[Stored]) -> list[Origin]:
     """The values of the union record of these ranked members."""
     taken = [Origin(value, members[0]) for value in members[0].record.values]
+    if len(members) == 1:
+        return taken
+    # What identifies is kept aside: it grows with every member, and the rest does not.
+    gathered: dict[tuple[str, str | None, str], Origin | None] = {
+        _identity(value): None for value, _ in taken if value.term in _GATHERED
+    }
     for member in members[1:]:
         values = member.record.values
         have = [origin.value for origin in taken]
         known = set(have)
-        if fresh := [value for value in values if value not in known]:
-            gaps = _gaps(have, values, fresh)
-            taken += (Origin(value, member) for value in gaps)
-            if people := [value for value in fresh if value.term in AGENTS and (value.ids or value.link)]:
-                _identify(taken, [one for one in people if one not in gaps], member)
-    return taken
+        fresh = [value for value in values if value not in known]
+        for value in fresh:
+            if value.term in _GATHERED:
+                gathered.setdefault(_identity(value), Origin(value, member))
+        gaps = _gaps(have, values, [value for value in fresh if value.term not in _GATHERED])
+        taken += (Origin(value, member) for value in gaps)
+        people = [one for one in fresh if one.term in AGENTS and (one.ids or one.link) and one not in gaps]
+        if people:
+            _identify(taken, people, member)
+    return [*taken, *filter(None, gathered.values())]
 
 
 def _field(value: Value) -> Field:
@@ -88,19 +98,12 @@ def _identity(value: Value) -> tuple[str, str | None, str]:
 
 def _gaps(have: list[Value], values: list[Value], fresh: list[Value]) -> list[Value]:
     fields = set(map(_field, have))
-    identities = None
     gaps = []
     for value in fresh:
-        term = value.term
-        if term in _GATHERED:
-            identities = identities or {_identity(one) for one in have if one.term in _GATHERED}
-            if (identity := _identity(value)) not in identities:
-                identities.add(identity)
+        if _field(value) not in fields:
+            if value.term not in _DEPENDS_ON or _agree(_DEPENDS_ON[value.term], have, values):
                 gaps.append(value)
-        elif _field(value) not in fields:
-            if term not in _DEPENDS_ON or _agree(_DEPENDS_ON[term], have, values):
-                gaps.append(value)
-        elif value.lang and term in _BY_LANGUAGE and _in_new_language(value, have):
+        elif value.lang and value.term in _BY_LANGUAGE and _in_new_language(value, have):
             gaps.append(value)
     return gaps
 
@@ -171,13 +174,14 @@ def _copies(members: Sequence[Stored]) -> tuple[Copy, ...]:
     """Every copy. Where several libraries hold the work, each copy says whose it is."""
     several = any(member.source != members[0].source for member in members)
     copies: list[Copy] = []
+    listed: set[Copy] = set()
     for member in members:
         own = member.record.copies
         if several:
             own = tuple(one if one.library else structs.replace(one, library=member.source) for one in own)
         # A library that has the record twice may list one copy on both.
-        listed = {one for one in copies if one.inventory_number}
         copies += (one for one in own if one not in listed)
+        listed.update(one for one in own if one.inventory_number)
     return tuple(copies)
 
 

@@ -15,6 +15,7 @@ _FORMALITIES = WORDS["meeting"] | WORDS["formal"]
 
 
 class Titles(IntEnum):
+    MISSING = -1
     UNRELATED = 0
     RENUMBERED = 1  # alike but for a number or a letter: 2019 and 2020, hepatitis B and C
     RELATED = 2
@@ -27,7 +28,11 @@ class Titles(IntEnum):
 
 def compare_titles(left: Profile, right: Profile) -> tuple[Titles, int]:
     """The best likeness among their titles, and the length in bytes of the shorter of those two."""
+    if not left.titles or not right.titles:
+        return Titles.MISSING, 0
     best = _titles(left.titles[0], right.titles[0])
+    if best[0] < Titles.MISTYPED and _one_slip(left.written_title, right.written_title):
+        return Titles.MISTYPED, best[1]
     if len(left.titles) + len(right.titles) > 2 and best[0] not in (Titles.RENUMBERED, Titles.NUMBERED):
         # Two variants may both be the name of a series or a collection, so one side is always a title proper.
         pairs = [(left.titles[0], one) for one in right.titles[1:]]
@@ -37,6 +42,27 @@ def compare_titles(left: Profile, right: Profile) -> tuple[Titles, int]:
                 best, *(found for pair in pairs if (found := _titles(*pair))[0] >= Titles.MISTYPED), best
             )
     return best
+
+
+def _one_slip(left: str, right: str) -> bool:
+    """Whether one keystroke makes all the difference, and not in a number, a letter or an acronym."""
+    if OSA.distance(left, right, score_cutoff=1) != 1:
+        return False
+    left_words, right_words = left.split(), right.split()
+    if len(left_words) != len(right_words):
+        return not any(map(str.isdigit, set(left) ^ set(right)))
+    changed = [pair for pair in zip(left_words, right_words, strict=True) if pair[0] != pair[1]]
+    one, other = changed[0]
+    if len(changed) > 1:
+        return True
+    if any(map(str.isdigit, one + other)) or (numeral(one) and numeral(other)) or _negates(one, other):
+        return False
+    longer = max(len(one), len(other))
+    return longer > 3 or sorted(one) == sorted(other) or (longer > 1 and (one in SMALL or other in SMALL))
+
+
+def _negates(one: str, other: str) -> bool:
+    return min(len(one), len(other)) > 5 and (one == f"a{other}" or other == f"a{one}")
 
 
 def _titles(left: str, right: str) -> tuple[Titles, int]:
@@ -78,7 +104,7 @@ def _run_together(left: list[str], right: list[str]) -> bool:
     """Whether the words differ by lost spaces, with a slip or with the small words caught in between."""
     one, other = "".join(left), "".join(right)
     if min(len(one), len(other)) > 3 and OSA.distance(one, other, score_cutoff=1) == 1:
-        return True
+        return not _negates(one, other)
     return abs(len(left) - len(right)) > 1 and _ratio(one, other) >= 0.88
 
 
@@ -108,7 +134,7 @@ def _unexplained(words: list[str], others: list[str]) -> list[str]:
 
 def _slip(word: str, other: str, words: list[str]) -> bool:
     if max(len(word), len(other)) > 3 and OSA.distance(word, other, score_cutoff=1) <= 1:
-        return True
+        return not _negates(word, other)
     stem = Prefix.similarity(word, other)
     if stem >= max(6, min(len(word), len(other)) - 2) and max(len(word), len(other)) - stem <= 3:
         return True  # another ending
@@ -159,6 +185,8 @@ def _same_given(left: str, right: str) -> bool:
         return True
     words, other_words = left.split(), right.split()
     first, other = words[0], other_words[0]
+    if max(len(first), len(other)) > 2 and OSA.distance(first, other, score_cutoff=1) <= 1:
+        return True
     if min(len(first), len(other)) > 3 and len(words) == len(other_words) == 1:
         return first.startswith(other) or other.startswith(first) or _ratio(first, other) >= 0.75
     return not _initials(words).isdisjoint(_initials(other_words))

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from oaigateway.store import Store, union_profiles
 from oaigateway.store.sql import chunks
-from oaigateway.union.comparing import Verdict, compare
+from oaigateway.union.comparing import compare
+from oaigateway.union.evidence import Verdict
 from oaigateway.union.profiles import Profile, decode
 from oaigateway.union.reading import unpack_keys
 

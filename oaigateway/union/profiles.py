@@ -63,6 +63,7 @@ class Profile(Struct, frozen=True, array_like=True, gc=False):
 
     titles: tuple[str, ...]  # the title, then its translations and variants
     main_title: str
+    written_title: str
     column: bool
     notice: str
     part: str
@@ -118,6 +119,7 @@ def profile_of(record: Record) -> Profile:
     return Profile(
         tuple(dict.fromkeys(filter(None, (title.whole, *variants))))[:MAX_TITLES],
         title.main,
+        title.written,
         title.column,
         title.notice or notice,
         _part(first("part_number"), title.part, first("part_title")),
@@ -170,8 +172,8 @@ def author_of(value: Value) -> Author | None:
 
 @lru_cache(maxsize=65536)
 def _parsed(text: str) -> Author | None:
-    name = parse_name(text[:200]) if text.strip(",; ") else None
-    return name and _named(name.family, name.given)
+    name = parse_name(text[:200])
+    return _named(name.family, name.given)
 
 
 @lru_cache(maxsize=65536)

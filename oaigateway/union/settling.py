@@ -10,7 +10,7 @@ from oaigateway.store.stored import UNION, Stored, record_key
 from oaigateway.store.union import MemberRow
 from oaigateway.store.union_decisions import DoubtRow
 from oaigateway.union.clustering import Clustering, Match, Ruling
-from oaigateway.union.comparing import Verdict
+from oaigateway.union.evidence import Verdict
 from oaigateway.union.profiles import decode, title_key
 
 

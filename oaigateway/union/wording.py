@@ -54,6 +54,7 @@ _SPELLINGS = (
 class Title(NamedTuple):
     whole: str
     main: str  # up to the first mark that may open a subtitle
+    written: str  # with its small words and its own spelling
     part: str = ""
     edition: str = ""
     notice: str = ""  # what it is to the work whose title it repeats: an erratum, a reply...
@@ -80,7 +81,9 @@ def spelling(text: str) -> str:
     return text
 
 
-_SPELLED_NUMBERS = {spelling(word): digits for word, digits in _NUMBERS.items() if word not in _PLAIN_ROMAN}
+_SPELLED_NUMBERS = {
+    spelling(word): digits for word, digits in _NUMBERS.items() if word not in _ROMAN
+} | _ROMAN
 
 
 def number(text: str) -> str:
@@ -116,7 +119,7 @@ def read_title(text: str) -> Title:
     whole = main = _comparable(words)
     if marked:
         main = _comparable(_WORD.findall(_PUNCTUATION.split(text.lstrip("[( "), 1)[0])) or whole
-    return Title(whole, main, part, edition, notice, "".join(words) in WORDS["column"])
+    return Title(whole, main, " ".join(words), part, edition, notice, "".join(words) in WORDS["column"])
 
 
 def _without_remarks(text: str) -> str:

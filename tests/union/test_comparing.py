@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crosswalks import identifiers
-from oaigateway.union.comparing import Verdict, compare
+from oaigateway.union.comparing import compare
+from oaigateway.union.evidence import Verdict
 from oaigateway.union.profiles import isbn13, keys_of, profile_of
 from tests.support.records import record
 
@@ -31,6 +32,7 @@ NUMBERED = BOOK | {"isbn": "86-19-01747-0"}
 COLUMN = {"title": "Editorial", "creator": "Alfa, Ana", "issued": "2019", "host_title": "Coastal Notes"}
 DOI = {"doi": "10.5555/marsh"}
 TITLE = ARTICLE["title"]
+DEPOSIT = BARE | {"host_title": [], "handle": "hdl:123/7"}
 NO_PLACE = {"volume": [], "issue": [], "start_page": [], "end_page": []}
 
 SAME = {
@@ -69,6 +71,7 @@ SAME = {
         BARE | {"title": "Correction of drift in tide gauges"},
         {"subtitle": "a study"},
     ),
+    "deposited twice": (DEPOSIT, {"handle": "hdl:123/8"}),
     "Cyrillic": (BOOK, {"title": "Сеобе", "creator": "Црњански, Милош", "publisher": "Нолит"}),
     "no diacritics": (BOOK | {"creator": "Đorđević, Đura"}, {"creator": "Dordevic, Djura"}),
     "romanised Russian": (
@@ -125,6 +128,8 @@ APART = {
         {"title": "Vitamin E intake in coastal towns"},
     ),
     "one word replaced": (BARE, {"title": TITLE.replace("northern", "tropical")}),
+    "negation": (BARE | {"title": "Typical tides of the north"}, {"title": "Atypical tides of the north"}),
+    "acronyms": (BARE | {"title": "HIV in coastal towns"}, {"title": "HPV in coastal towns"}),
     "opposites": (BARE, {"title": TITLE.replace("northern", "southern")}),
     "column in two issues": (COLUMN | {"volume": "4", "issue": "1", "start_page": "1"}, {"issue": "2"}),
     "long column in two issues": (
@@ -180,6 +185,13 @@ APART = {
         BOOK | {"title": "Annual report", "creator": "University of Alfa"},
         {"creator": "University of Beta"},
     ),
+    "words before a book's title": (
+        BOOK | {"title": "Mémoires sur le service de l'infanterie"},
+        {"title": "Nouveaux mémoires sur le service de l'infanterie"},
+    ),
+    "photographs with one caption": (DEPOSIT | {"type": "image"}, {"handle": "hdl:123/8"}),
+    "minutes of a body": (DEPOSIT | {"creator": "Coastal Research Council"}, {"handle": "hdl:123/8"}),
+    "neighbours with a subtitle": (DEPOSIT, {"handle": "hdl:123/8", "subtitle": "concluded"}),
     "nothing but a title": ({"title": "Pesme"}, {}),
     "nothing at all": ({"type": "book"}, {}),
 }
@@ -218,6 +230,15 @@ def test_look_alikes_are_not_matched(name):
 )
 def test_what_cannot_be_told_goes_to_a_person(name):
     assert judged(APART[name])[0].verdict == Verdict.DOUBTFUL
+
+
+@pytest.mark.parametrize("title", ["The old man and the sea", "Na Drini ćuprija", "Historia de la lengua"])
+def test_any_two_neighbouring_letters_may_be_swapped(title):
+    for at in range(len(title) - 1):
+        found, shared_keys = judged(
+            (BOOK | {"title": title}, {"title": title[:at] + title[at + 1] + title[at] + title[at + 2 :]})
+        )
+        assert (found.verdict, bool(shared_keys)) == (Verdict.SAME, True), found
 
 
 ODD = st.text(max_size=30) | st.sampled_from(
