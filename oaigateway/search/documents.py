@@ -15,8 +15,9 @@ from oaigateway.store.stored import INTERNAL, Stored
 
 # Raise it when the same record would give another document: stores then index all again.
 VERSION = 1
-# PostgreSQL numbers the words of a document up to 16,383.
-MAX_WORDS = 16_000
+# A tsvector holds 1 MB with its positions. A field's share is room for some 4,000 authors.
+MAX_BYTES = 400_000
+MAX_FIELD_BYTES = 80_000
 SORT_TITLE_LENGTH = 48
 
 _FIELDS: dict[Term, str] = {
@@ -105,16 +106,19 @@ def _words(records: Sequence[Record]) -> str:
     for field, texts in fields.items():
         if joined := _GAP.join(filter(None, texts)):
             # Thousands of authors must leave room for the other fields.
-            joined = _first(joined, MAX_WORDS // 4)
+            joined = _first(joined, MAX_FIELD_BYTES)
             parts.append(joined)
             if field:
                 mark = MARKS[field]
                 parts.append((mark + joined.replace(" ", f" {mark}")).replace(f" {mark}{GAP} ", _GAP))
-    return _first(_GAP.join(parts), MAX_WORDS)
+    return _first(_GAP.join(parts), MAX_BYTES)
 
 
-def _first(words: str, count: int) -> str:
-    return words if len(words) < 2 * count else " ".join(words.split(" ", count)[:count])
+def _first(words: str, size: int) -> str:
+    """The whole words within so many bytes."""
+    if 4 * len(words) <= size or len(data := words.encode()) <= size:
+        return words
+    return data[: size + 1].rpartition(b" ")[0].decode()
 
 
 def _facets(record: Record, records: Sequence[Record], members: Sequence[Stored]) -> set[FacetValue]:

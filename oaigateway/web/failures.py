@@ -52,7 +52,13 @@ def _http_failure(error: HTTPException) -> ResponseReturnValue:
         return redirect(url_for("account.sign_in", next=this_address() if request.method == "GET" else None))
     if status == 413:
         limit = (request.max_content_length or 0) / (1 << 20)
-        return _answer(413, _("The limit here is %(size)s MB. Nothing was stored.", size=f"{limit:.4g}"))
+        return _answer(
+            413,
+            _(
+                "The limit here is %(size)s MB. Nothing was stored.",
+                size=round(limit, 2) if limit < 1 else int(limit),
+            ),
+        )
     return _answer(status)
 
 

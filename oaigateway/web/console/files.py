@@ -8,6 +8,7 @@ from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue
 
 from crosswalks.registry import format_names, get_format
+from crosswalks.terms import WORKS
 from oaigateway.errors import UsageError
 from oaigateway.ingest.intake import check_source_name
 from oaigateway.web.console import choices, jobs
@@ -49,7 +50,7 @@ def _formats() -> choices.Choices:
 
 @pages.app_template_global()
 def download_choices() -> choices.Choices:
-    return [*_reports(), *_formats()]
+    return [*_reports(), *(pair for pair in _formats() if get_format(pair[0]).kinds & WORKS)]
 
 
 def _offers() -> dict[str, choices.Choices]:

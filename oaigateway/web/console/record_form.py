@@ -129,7 +129,12 @@ class RecordForm:
                 self.errors.append(
                     _("“%(text)s” is not a language code such as en or sr.", text=row.lang[:20])
                 )
-        if term in AGENTS and row.orcid != (value.id("orcid") or ""):
+        if old and row.orcid and row.orcid == old.id("orcid") != value.id("orcid"):
+            # It was left standing beside another person's name, and a wrong one is worse than none.
+            self.warnings.append(
+                _("The ORCID of %(name)s was taken off, because the name is another.", name=text_of(old)[:60])
+            )
+        elif term in AGENTS and row.orcid != (value.id("orcid") or ""):
             others = [one for one in value.ids if one.scheme != "orcid"]
             own = [Identifier("orcid", self._orcid(row.orcid))] if row.orcid else []
             value = structs.replace(value, ids=(*own, *others))
