@@ -62,6 +62,8 @@ class Rule:
 
     def __init__(self, options: Options, setup: Setup) -> None:
         self.name = options.rule
+        # Whether it asks the upstream about linked resources.
+        self.follows_links = False
         if not options.term and self.default_terms is None:
             raise OptionError(f'the rule {self.name} needs a term, as in term = "subject"')
         self.named_terms = tuple(map(term_named, listed(options.term))) or tuple(self.default_terms or ())

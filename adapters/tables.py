@@ -2,14 +2,19 @@
 
 import csv
 import io
+import logging
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from crosswalks import encodings
 from crosswalks.errors import FileError, UsageError
 from crosswalks.saved_text import MAX_BYTES, read_saved_text
 from crosswalks.text import clean, fold, match_key
+
+log = logging.getLogger(__name__)
 
 DROP = "(drop)"
 MAX_ROWS = 500_000
@@ -20,6 +25,7 @@ _FROM = frozenset(
 )
 _TO = frozenset({"to", "target", "becomes", "new", "mapped", "replacement", "term", "output", "value", "u"})
 _IGNORED = re.compile(r"(?<!\d)[^\w+#]+|[^\w+#]+(?!\d)|[\s_]+")
+_UTF_8 = re.compile(rb"^\xef\xbb\xbf|[\xc3-\xc5][\x80-\xbf]|(?:[\xd0\xd1][\x80-\xbf]){2}")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 
 
@@ -55,8 +61,23 @@ def read_rows(path: Path) -> list[Row]:
     return [Row(row.line, row.cells[margin:]) for row in rows]
 
 
+def _text(path: Path) -> str:
+    """Excel's plain "CSV" is in the computer's code page. That is taken only if no other one fits as well."""
+    try:
+        return read_saved_text(path)
+    except FileError:
+        if not path.is_file() or not os.access(path, os.R_OK) or path.stat().st_size > MAX_BYTES:
+            raise
+        data = path.read_bytes()
+        guess = encodings.guess(data)
+        if guess.rivals or not guess.encoding.startswith("cp125") or b"\0" in data or _UTF_8.search(data):
+            raise
+        log.warning("%s is not UTF-8, and is read as %s.", path, guess.encoding)
+        return data.decode(guess.encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def _delimited(path: Path) -> list[Row]:
-    text = read_saved_text(path).lstrip("\ufeff")
+    text = _text(path).lstrip("\ufeff")
     if announced := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         delimiter, text = announced[1], "\n" + text[announced.end() :]
     else:

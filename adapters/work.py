@@ -26,6 +26,8 @@ class Change(NamedTuple):
     new: tuple[Value, ...]
     rule: str
     reason: str
+    # The position of `old` in the record as it came. A reader may use one object for two equal values.
+    at: int | None = None
 
 
 class Outcome(Struct):
@@ -126,7 +128,7 @@ class Work:
             elif new == (before[slot],):
                 values[found[0]] = before[slot]  # one rule undid another
             else:
-                changes.append(Change(before[slot], new, *self._why[slot]))
+                changes.append(Change(before[slot], new, *self._why[slot], slot))
         if additions:
             changes += [change for _, change in sorted(additions)]
         return Outcome(self.record, changes, self.notes)

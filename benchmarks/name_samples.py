@@ -45,17 +45,25 @@ def creators(corpus: Path = CORPUS) -> list[list[str]]:
     return files
 
 
-def unseen_authors(corpus: Path = CORPUS) -> list[list[str]]:
-    """Authors in the RIS files and the DBLP and ACM tables. No error on these was looked at."""
+def ris_authors(corpus: Path = CORPUS) -> list[list[str]]:
+    """No error on these was looked at while the splitter was written."""
     files = []
     for path in sorted((corpus / "other/ris").glob("*.ris")):
         text = path.read_text(encoding="utf-8", errors="replace")
-        files.append([name.strip() for name in re.findall(r"^(?:AU|A1)  - (.+)", text, re.MULTILINE)])
+        names = re.findall(r"^(?:AU|A1)  - (.+)", text, re.MULTILINE)
+        files.append(list(dict.fromkeys(name.strip() for name in names)))
+    return files
+
+
+def dblp_acm_authors(corpus: Path = CORPUS) -> list[list[str]]:
+    """The hard case: all are `Given Family`, from all over the world."""
+    files = []
     for name in ("DBLP2.csv", "ACM.csv"):
         with (corpus / "dedup/dblp-acm" / name).open(encoding="utf-8", errors="replace", newline="") as file:
             cells = [row["authors"] for row in csv.DictReader(file)]
-        files.append([one for cell in cells for one in re.split(r", (?!Jr|Sr|II)", cell) if one.strip()])
-    return [list(dict.fromkeys(name.strip() for name in names)) for names in files]
+        names = (one.strip() for cell in cells for one in re.split(r", (?![JS]r\b|III?\b)", cell))
+        files.append(list(dict.fromkeys(filter(None, names))))
+    return files
 
 
 def singles(files: list[list[str]]) -> Score:

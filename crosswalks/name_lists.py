@@ -26,7 +26,7 @@ _STRONG = re.compile(r"\s*(?:[;|；、]\s*)+(?:(?:and|&) )?|\s+/\s+")
 _WEAK = re.compile(rf"\s*[,，][,\s]*(?:({_SURE}|i|y|e)\s+)?|\s+({_SURE}|{_UNSURE})\s+")
 _UNSURE_WORDS = frozenset(_UNSURE.split("|"))
 _PROTECTED = re.compile(
-    r" (?:&|and) (?:Co|Cie|Company|Sons?|Bros|Brothers|Associates|Partners)\b|"
+    r" (?:&|and) (?:Co|Cie|Company|Sons?|Bros|Brothers|Associates|Partners)\b(?! \w)|"
     r"\bet\.? al\b\.?|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|&(?!amp; )#?\w+;|https?://[^\s;|,]+"
 )
 _POSTCODE = re.compile(r"\b\d{5}\b|, (?:USA|UK|[A-Z]{2}\.)$")
@@ -145,7 +145,7 @@ def _convincing(groups: list[list[_Piece]], masked: str) -> bool:
     if bodies[0] is groups[0] and _POSTCODE.search(masked, groups[0][0].start, groups[-1][-1].end):
         return False
     people = [any(one.shape.known_given or one.shape.known_family for one in group) for group in others]
-    return sum(people) * 2 > len(others) - (len(others) > 1) and not any(
+    return sum(people) * 3 >= len(others) and not any(
         masked[group[0].start].islower() and not masked.startswith("the ", group[0].start) for group in bodies
     )
 
@@ -173,7 +173,7 @@ def _cut(piece: _Piece, commas: Commas) -> float:
     if piece.joint == "," and commas == "lists" and piece.shape.given < 1:
         return 0.0
     if piece.joint == ",":
-        return {"auto": 0.0, "lists": -2.0, "always": -8.0, "never": NEVER}[commas]
+        return {"auto": 0.0, "lists": -2.0, "always": -12.0, "never": NEVER}[commas]
     return 1.0 if piece.joint in _UNSURE_WORDS else -1.0 if piece.joint else 0.0
 
 
@@ -185,7 +185,7 @@ def _group(pieces: list[_Piece], inverted: bool | None = None) -> float:
     if any(piece.shape.organisation for piece in core):
         return min(_organisation(core), _person(core) + 4)
     out_of_style = inverted is not None and inverted != any(piece.joint == "," for piece in core[1:])
-    return _person(core) + out_of_style
+    return _person(core) + 2.5 * out_of_style
 
 
 def _person(pieces: list[_Piece]) -> float:

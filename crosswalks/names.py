@@ -12,6 +12,8 @@ LIFE_DATES = re.compile(
     r"[,\s]+\(?((?:(?:b|d|ca|fl)\.|born|died|active|approximately)?\s*-?\d{3,4}\??"
     r"(?:\s*[-–]\s*(?:ca\. )?[\d.]{0,4}\??)?)\)?[.,]?$"
 )
+# Russian and Ukrainian end with it when the family name comes first. Serbian family names end in -ић.
+_PATRONYMIC = re.compile("(?:[оеё]вич|[оеіїё]вна|ична)$", re.IGNORECASE)
 _BARE_INITIALS = re.compile(r"(?:[^\W\d_]\.-?){1,4}|[^\W\d_]{1,3}")
 
 
@@ -39,6 +41,10 @@ def is_organisation(text: str) -> bool:
 def parse_name(text: str) -> Name:
     """Reads `Family, Given`, `Given Family` and `Family AB`, with particles, suffixes and life dates."""
     text = " ".join(text.split()).strip(",; ")
+    # Journals write "Family, Given; University".
+    person, _, place = text.partition(";")
+    if place and is_organisation(place) and not is_organisation(person):
+        text = person.strip()
     if is_organisation(text):
         return Name(text, corporate=True)
     dates = suffix = ""
@@ -57,6 +63,8 @@ def parse_name(text: str) -> Name:
         at = next(at for at in range(len(tokens) - 1, 0, -1) if at == 1 or not _initials(tokens[at - 1]))
         if tokens[-1].endswith(".") or not tokens[0].isupper():
             return Name(" ".join(tokens[:at]), " ".join(tokens[at:]), suffix, dates)
+    if len(tokens) == 3 and _PATRONYMIC.search(tokens[2]) and not _PATRONYMIC.search(tokens[1]):
+        return Name(tokens[0], " ".join(tokens[1:]), suffix, dates)
     at = len(tokens) - 1
     while at > 0 and (tokens[at - 1] in particles() or (at > 1 and tokens[at - 1].lower() in particles())):
         at -= 1

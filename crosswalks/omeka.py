@@ -11,7 +11,7 @@ import msgspec
 from crosswalks import identifiers
 from crosswalks.dates import utc_datestamp
 from crosswalks.errors import FileError, RecordError
-from crosswalks.fields import read_field, record_of
+from crosswalks.fields import field_term, read_field, record_of
 from crosswalks.model import Item, Name, Original, Record, Rejected, Value
 from crosswalks.names import inverted
 from crosswalks.registry import Format, ReadOptions
@@ -83,6 +83,8 @@ def _values(key: str, given: Resource) -> list[Value]:
             text = " ".join(_TAG.sub(" ", text).split())
         return read_field(key, text, lang)
     label = _text(given, "display_title", "o:label")
+    if not label and "value_resource_id" in given and (field := field_term(key)) and field.term in AGENTS:
+        return []  # a link to someone who is not public
     named = read_field(key, label, lang, address) if label else []
     if named and (named[0].term in _NAMED or not address):
         return named

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from weakref import WeakKeyDictionary
 
+from msgspec import structs
+
 from adapters.building import build_adapter
 from adapters.engine import Adapter, Facts, Outcome
 from adapters.lookups import Directory, Links, LookUps
@@ -18,6 +20,7 @@ from oaigateway.errors import SettingsError
 from oaigateway.settings import Settings
 from oaigateway.settings.access import Access
 from oaigateway.settings.adapting import Adapting
+from oaigateway.settings.sources import Source
 
 if TYPE_CHECKING:
     from oaigateway.client.http import Options
@@ -25,7 +28,27 @@ if TYPE_CHECKING:
 
 Table = Literal["sources", "endpoints", "proxies"]
 _KEYS = ("profile", "rules", "skip", "people", "include", "exclude", "orcid_attribute")
-_notes: WeakKeyDictionary[Gateway, dict[str, NoteTally]] = WeakKeyDictionary()
+_FOLLOW_LINKS = {"rule": "orcid", "links": True}
+
+
+class _Shared:
+    """What all the sources of one gateway have in common."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.notes: dict[str, NoteTally] = {}
+        # An endpoint cannot use the network, so the links that its rules want are followed on the way in.
+        self.links_wanted = any(
+            rule.follows_links
+            for name, endpoint in settings.endpoints.items()
+            for rule in build_adapter(_keys(endpoint), Place(Path(settings.file), ("endpoints", name))).rules
+        )
+
+
+_shared: WeakKeyDictionary[Gateway, _Shared] = WeakKeyDictionary()
+
+
+def _keys(section: Adapting) -> dict[str, Any]:
+    return {key: getattr(section, key, None) for key in _KEYS}
 
 
 def command_line_adapter(
@@ -62,7 +85,7 @@ def _adapter(
     profile: str | None = None,
 ) -> Adapter:
     place = Place(Path(settings.file), path)
-    keys: dict[str, Any] = {key: getattr(section, key, None) for key in _KEYS}
+    keys = _keys(section)
     if profile:
         # What the settings skip is of the profile that they name.
         keys |= {"profile": profile, "skip": section.skip if profile == section.profile else ()}
@@ -111,12 +134,17 @@ class SourceRules:
             self.follow_links_to(section.url)
         # As the records keep it: a built-in name, or a path that holds in any folder.
         self.profile = _lasting(profile, settings) if profile else None
+        if gateway not in _shared:
+            _shared[gateway] = _Shared(settings)
+        self._shared = _shared[gateway]
+        section = section or Source()
+        if self._shared.links_wanted:
+            section = structs.replace(section, rules=(*section.rules, _FOLLOW_LINKS))
         self.adapter = _adapter(
-            settings, ("sources", source), section or Adapting(), gateway, self.links, profile=self.profile
+            settings, ("sources", source), section, gateway, self.links, profile=self.profile
         )
         # Changes whenever `correct` would answer differently; empty when there are no rules.
         self.fingerprint = self.adapter.fingerprint
-        self._gateway_notes = _notes.setdefault(gateway, {})
 
     def follow_links_to(self, url: str) -> None:
         """Name the source's own server: the only one that look-ups may ask."""
@@ -131,7 +159,7 @@ class SourceRules:
             return record
         outcome = self.adapter.adapt(record, Facts(self._source, sets))
         if outcome.notes:
-            self._gateway_notes.setdefault(self._source, NoteTally()).add(outcome.notes)
+            self._shared.notes.setdefault(self._source, NoteTally()).add(outcome.notes)
         return outcome.record
 
     def explain(self, record: Record, sets: Sequence[str] = ()) -> Outcome:
@@ -142,7 +170,7 @@ class SourceRules:
 
 def take_notes(gateway: Gateway, source: str | None = None) -> NoteTally:
     """What the rules of one source, or of all, have noticed since the last call."""
-    by_source, taken = _notes.get(gateway, {}), NoteTally()
+    by_source, taken = _shared[gateway].notes if gateway in _shared else {}, NoteTally()
     for name in list(by_source) if source is None else [source]:
         taken.merge(by_source.pop(name, NoteTally()))
     return taken

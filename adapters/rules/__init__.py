@@ -25,7 +25,6 @@ BUILT_IN = {
     "replace": "adapters.rules.wording:Replace",
     "transliterate": "adapters.rules.wording:Transliterate",
     "citation": "adapters.rules.citations:Citation",
-    "read_citation": "adapters.rules.citations:ReadCitation",
     "move": "adapters.rules.editing:Move",
     "copy": "adapters.rules.editing:Copy",
     "set": "adapters.rules.editing:Set",

@@ -15,6 +15,7 @@ from crosswalks.text import fold
 _TIME = re.compile(r"[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(\d\d?) ?[-/.] ?(\d\d?) ?[-/.] ?(\d{4})\.?")
 _MONTH_AND_YEAR = re.compile(r"(\d\d?) ?[-/.] ?(\d{4})\.?")
+_COPYRIGHT = re.compile(r"\[?c(\d{4})[\].]*")
 _FILLERS = frozenset({"g", "god", "godine", "de", "of", "st", "nd", "rd", "th", "er"})
 
 
@@ -59,6 +60,8 @@ class Dates(ValueRule):
             text = f"{match[3]}-{month}-{day}"
         elif match := _MONTH_AND_YEAR.fullmatch(text):
             text = f"{match[2]}-{match[1]}"
+        elif match := _COPYRIGHT.fullmatch(text):
+            text = match[1]
         date = iso_date(text)
         if date is None or date == text:
             return date

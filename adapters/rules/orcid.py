@@ -30,6 +30,7 @@ class Orcid(Rule):
     def __init__(self, options: OrcidOptions, setup: Setup) -> None:
         super().__init__(options, setup)
         self._links = setup.lookups.links if options.links else None
+        self.follows_links = options.links
         self._people = setup.lookups.people
         self._initials = options.initials
 

@@ -78,9 +78,14 @@ class Renderer:
     def _context(self, view: View, stored: Stored, public_id: str) -> Context:
         if not self._targets:
             return Context(public_id, orcid_attribute=view.orcid_attribute)
+        # An ORCID that a view's rule adds is no link: what else is in the batch must not decide the XML.
+        own = (key.lstrip(linking.SECOND_CHOICE) for key in linking.link_keys(stored)) if view.name else None
+        targets = (
+            self._targets if own is None else {key: self._targets[key] for key in own if key in self._targets}
+        )
 
         def resolve(value: Value) -> Linked | None:
-            target = linking.resolve(value, stored.source, self._targets) if value.link or value.ids else None
+            target = linking.resolve(value, stored.source, targets) if value.link or value.ids else None
             if target is None:
                 return None
             place = (view.name, target.key)

@@ -10,6 +10,7 @@ from msgspec import structs
 
 from crosswalks.builtin import READERS_VERSION
 from crosswalks.model import Item, Rejected
+from oaigateway.errors import UsageError
 from oaigateway.ingest.batch import REWRITING, Change
 from oaigateway.ingest.drafts import Drafter, item_digest
 from oaigateway.store import feeds, records
@@ -71,7 +72,15 @@ def _rewrite(gateway: Gateway, views: Sequence[View], progress: Progress | None)
 
 def _reread(gateway: Gateway, source: str, progress: Progress | None) -> int:
     moved = 0
+    lost: set[str | None] = set()
     for page in records.walk(gateway.store, source=source, live_only=False):
+        for profile in {old.content.profile for old in page} - lost - {None}:
+            try:
+                gateway.rules_for(source, profile)
+            except UsageError as error:
+                lost.add(profile)
+                log.warning("%s: the records that came with the profile %s stay. %s", source, profile, error)
+        page = [old for old in page if old.content.profile not in lost]
         again = {old.key: (old.revision, new) for old in page if (new := _read_again(gateway, old))}
         with gateway.batch() as batch:
             # A record that changed meanwhile was written with the current rules already.

@@ -18,7 +18,6 @@ def command(due: bool, as_json: bool) -> None:
     """
     from oaigateway.harvest.partners import all_partners
     from oaigateway.ingest import rewrite
-    from oaigateway.jobs import after_changes
     from oaigateway.rules import take_notes
 
     gateway = open_gateway()
@@ -28,7 +27,6 @@ def command(due: bool, as_json: bool) -> None:
             rules.follow_links_to(partner.source.url or "")
             rules.links.renew(everything=True)
     moved = rewrite.refresh(gateway, everything=not due)
-    after_changes(gateway)
     for line in take_notes(gateway).lines():
         say(line)
     if as_json:
