@@ -39,13 +39,13 @@ _MARKS = (
 _WORD = re.compile(rb"(?<![\w\x80-\xff])\w*+[\x80-\xff][\w\x80-\xff]*+")
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 _PUNCTUATION = frozenset("„“”‘«»–—…©®℗°§£€№·×¿¡™•\xa0\x98\x9c")
-_WITHIN_WORDS = frozenset("’–—\xa0\xad\x98\x9c\ufe20\ufe21")
+_WITHIN_WORDS = frozenset("’–—\xa0\xad\x98\x9c\u0361")
 # Letters where no language puts them: what a Slavic č, ć or đ, or an accent of MARC-8, is mistaken for.
 _UNUSUAL = re.compile(
     r"^[èðąęůě].|[èâåĺàìòùêîôûěůőűęą][aeiouy]|[aeou]è|ð[aeu]$|i[æå]|æ[aeiou]|ič[rc]|[^aeiou]čs$|ăo|[áä]a$|[ãáä]u$|ã[aiu]|ç[^aouãõàâ]"
     r"|\d[^\W\da-z_ºªа-я]|[^\W\da-z_ºªа-я]\d|^[^\Wa-zàèéåа-џ]$"
 )
-_TIED = re.compile("\ufe20.\ufe21")
+_TIED = re.compile(rb"\xeb\w\xec|\xdd\w\xde")
 _CYRILLIC_VOWELS = frozenset("аеиоуыэюяёіїєър")
 
 
@@ -64,7 +64,9 @@ def canonical(name: str) -> str:
             b"<a> ".decode(spelling, "replace")
         except (LookupError, ValueError):
             continue
-        return codecs.lookup(spelling).name.removesuffix("-sig")
+        found = codecs.lookup(spelling).name
+        if "escape" not in found and found not in ("idna", "punycode", "utf-7"):
+            return found.removesuffix("-sig")
     raise UsageError(
         f"There is no encoding '{name}'. The usual ones are: utf-8, utf-16, marc-8, iso5426, cp852, cp437,"
         " windows-1250, windows-1251, windows-1252."
@@ -169,7 +171,7 @@ def _word_scores(word: bytes, encoding: str) -> tuple[str, tuple[float, ...]]:
     base = max(fits) / 2 - _oddness(text) + 0.5 * sum(letter in _PUNCTUATION for letter in text)
     if encoding in (MARC_8, ISO_5426):
         # An accent that meets a letter it is used on, or a tie that closes, is rarely chance.
-        base += 0.5 * min(len(word) - len(text), max(*fits, 0)) + 2 * len(_TIED.findall(text))
+        base += 0.5 * min(len(word) - len(text), max(*fits, 0)) + 2 * len(_TIED.findall(word))
     return text, tuple(base + fit / 2 for fit in fits)
 
 

@@ -40,7 +40,17 @@ _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,5});")
 def decode_iso5426(data: bytes) -> str:
     # The French national library writes the degree sign as a ring above a space.
     text = data.decode("latin-1").translate(_ISO_5426).replace("\u030a ", "°")
-    return _ACCENTS_FIRST.sub(r"\2\1", text)
+    return _tied(_ACCENTS_FIRST.sub(r"\2\1", text))
+
+
+def _tied(text: str) -> str:
+    """Unicode writes a tie over two letters as one mark, where these sets have two halves."""
+    return (
+        text.replace("\ufe20", "\u0361")
+        .replace("\ufe21", "")
+        .replace("\ufe22", "\u0360")
+        .replace("\ufe23", "")
+    )
 
 
 def has_escapes(data: bytes) -> bool:
@@ -70,7 +80,7 @@ def decode_marc8(data: bytes) -> str:
         text = _with_escapes(data)
     else:
         text = _ACCENTS_FIRST.sub(r"\2\1", data.decode("latin-1").translate(_default_sets()))
-    return _REFERENCE.sub(_referenced, text) if "&#x" in text else text
+    return _tied(_REFERENCE.sub(_referenced, text) if "&#x" in text else text)
 
 
 def _referenced(match: re.Match[str]) -> str:

@@ -11,7 +11,8 @@ from crosswalks.marc.fields import Field, MarcRecord, data_field
 from crosswalks.marc.marc21_fixed import NO_DATE_ENTERED, language_code
 from crosswalks.marc.marc21_names import heading, meeting_details, meeting_subfields, name_for, read_name
 from crosswalks.marc.marc21_read import language_of, number_values, relation_term
-from crosswalks.marc.marc21_write import NO_TITLE, in_language, relation_label
+from crosswalks.marc.marc21_values import in_language
+from crosswalks.marc.marc21_write import NO_TITLE, relation_label
 from crosswalks.model import Name, Record, Value
 from crosswalks.names import inverted, name_of
 from crosswalks.registry import Context
@@ -139,9 +140,10 @@ class Reader:
         self._tags = {field.tag for field in marc.fields}
         self._trim = isbd.without_separator if marc.leader[18] == "c" else isbd.bare
         self._name_term: Term = "title" if kind == "project" else "name"
+        self._cris_uns = cris_uns.is_dialect(marc)
         agency = marc.first("040")
         # In CRIS UNS, 040 $b is the language of everything that is not a translation.
-        self._lang = language_tag(agency.get("b")) if agency and cris_uns.is_dialect(marc) else None
+        self._lang = language_tag(agency.get("b")) if agency and self._cris_uns else None
 
     def coded(self, found: list[Value]) -> list[Value]:
         return []
@@ -185,7 +187,7 @@ class Reader:
             return name.family, None
         # CRIS UNS writes `family, other names, first names`.
         other, comma, first = name.given.partition(", ")
-        if comma and self._lang:
+        if comma and self._cris_uns:
             name = Name(name.family, f"{first} {other}", name.suffix, name.dates)
         return inverted(name), name
 

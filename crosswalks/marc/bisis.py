@@ -21,6 +21,7 @@ _COPY_KEYS = {"invBroj", "odeljenje", "napomene", *_SHELF_MARK}
 # Bookkeeping, and the name of the clerk.
 _NOT_KEPT = {"primerakID", "godinaID", "version", "sigDefined", "stanje", "inventator"}
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+(?:"|$)|\n\{|[{}]', re.MULTILINE)
+_INSIDE = re.compile(r"[\[,:]\s*$")
 _WRAPPER = re.compile(r'\s*\{\s*"(?!fields"|primerci"|godine")\w+"\s*:\s*\[(?=\s*\{)')
 
 
@@ -88,9 +89,9 @@ def from_json(data: bytes) -> MarcRecord:
             fields.append(field)
     if number:
         fields.insert(0, Field("001", data=number))
-    for copy in _objects(source, "primerci") + _objects(source, "godine"):
-        for field in _copy_fields(copy):
-            insert(fields, field)
+    copies = _objects(source, "primerci") + _objects(source, "godine")
+    for field in sorted((one for copy in copies for one in _copy_fields(copy)), key=lambda one: one.tag):
+        insert(fields, field)
     return MarcRecord(leader, fields, unimarc=True)
 
 
@@ -103,7 +104,7 @@ def _cut(chunks: Iterator[str]) -> Iterator[str]:
     while True:
         depth = start = done = 0
         for token in _TOKEN.finditer(text):
-            if token[0] == "\n{" and depth and text[: token.start()].rstrip()[-1:] not in "[,:":
+            if token[0] == "\n{" and depth and not _INSIDE.search(text, token.start() - 3, token.start()):
                 yield text[start : token.start()]
                 depth, done = 0, token.start()
             if token[0] in ("{", "\n{"):
@@ -128,7 +129,7 @@ def _cut(chunks: Iterator[str]) -> Iterator[str]:
 
 
 def scan(stream: BinaryIO, options: ReadOptions) -> Iterator[Item | Rejected]:
-    for number, text in enumerate(_cut(text_chunks(stream, options)), 1):
+    for number, text in enumerate(_cut(filter(None, text_chunks(stream, options))), 1):
         data = text.encode(errors="replace")
         try:
             yield item_of(from_json(data), Original("bisis", data), f"record {number}", [])

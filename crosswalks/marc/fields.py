@@ -15,6 +15,8 @@ class Field(Struct, gc=False):
     indicators: str = ""
     subfields: Subfields = []
     data: str = ""
+    # The MARCXML of a field that many records share, written once. Never change such a field.
+    xml: str = ""
 
     def get(self, code: str) -> str:
         for found, text in self.subfields:

@@ -154,7 +154,8 @@ def serialise(marc: MarcRecord) -> bytes:
     for field, body in zip(marc.fields, bodies, strict=True):
         if len(body) > MAX_FIELD:
             raise RecordError(
-                f"Field {field.tag} of {name} has {len(body):,} bytes, and ISO 2709 allows {MAX_FIELD:,}. {advice}"
+                f"Field {field.tag} of {name} has {len(body):,} bytes,"
+                f" and ISO 2709 allows {MAX_FIELD:,}. {advice}"
             )
         directory.append(f"{field.tag}{len(body):04}{start:05}")
         start += len(body)

@@ -47,7 +47,7 @@ def sniff(head: bytes, unimarc: bool) -> int:
 
 
 def _chunks(stream: BinaryIO, options: ReadOptions) -> tuple[Iterator[bytes], str | None]:
-    """The bytes, and their character set if it is known. UTF-16, which an editor may have saved, becomes UTF-8."""
+    """The bytes, and their character set if it is known. UTF-16, as an editor may save, becomes UTF-8."""
     read = getattr(stream, "read1", stream.read)
     head = stream.read(4096)
     chunks = chain([head], iter(lambda: read(CHUNK), b""))

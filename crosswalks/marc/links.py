@@ -6,11 +6,13 @@ from crosswalks import identifiers
 from crosswalks.citation import full_title
 from crosswalks.dates import iso_date
 from crosswalks.marc.fields import Field, MarcRecord, Subfields
+from crosswalks.marc.marcxml import ready
 from crosswalks.model import Identifier, Link, Record, Value
 from crosswalks.registry import Context, Linked
 from crosswalks.terms import PLURALS, Kind
 
 AGENCY = "oaigateway"
+_OUR_AGENCY = ready(Field("003", data=AGENCY))
 _PREFIXED = re.compile(r"\(([^()]{1,40})\)\s*(.+)", re.DOTALL)
 _KINDS = {f"({AGENCY}){plural}": kind for kind, plural in PLURALS.items()}
 _SCHEMES = frozenset({"isni", "scopus", "researcherid", "viaf", "fundref", "grid"})
@@ -25,11 +27,9 @@ def control_fields(record: Record, context: Context) -> list[Field]:
     number = own_number(record, context)
     if not number:
         return []
-    match = _PREFIXED.fullmatch(number)
-    return [
-        Field("001", data=match[2] if match else number),
-        Field("003", data=match[1] if match else AGENCY),
-    ]
+    if number[0] == "(" and (match := _PREFIXED.fullmatch(number)):
+        return [Field("001", data=match[2]), Field("003", data=match[1])]
+    return [Field("001", data=number), _OUR_AGENCY]
 
 
 def aliases_of(marc: MarcRecord) -> tuple[str, ...]:

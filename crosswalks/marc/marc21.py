@@ -1,9 +1,10 @@
 """Any record as MARC 21: its own fields if it came as MARC 21, else written from the model."""
 
-from crosswalks.marc import authority, marc21_fixed, marc21_write
+from crosswalks.marc import authority, cris_uns, marc21_fixed, marc21_write
 from crosswalks.marc.codes import material_of
 from crosswalks.marc.copies import marc21_copies
 from crosswalks.marc.fields import Field, MarcRecord, insert, overlay
+from crosswalks.marc.marc21_values import WRITERS
 from crosswalks.marc.originals import FieldReader, marc_of, reading_of
 from crosswalks.marc.patching import Flavour, patched, put_in_order
 from crosswalks.marc.strict import strict
@@ -63,7 +64,7 @@ def _settle_codes(marc: MarcRecord, record: Record, changed: set[Term]) -> None:
         material = material_of(concept, record.kind, "host_title" in grouped)
         if material.marc21 != marc.leader[6:8]:
             marc.leader = overlay(marc.leader, 6, material.marc21)
-            fixed = overlay(fixed, 18, marc21_fixed.field_008(grouped, concept, material)[18:35])
+            fixed = overlay(fixed, 18, marc21_fixed.field_008(grouped, concept, material, "und")[18:35])
     if "issued" in changed:
         year = marc21_fixed.issue_date(grouped)[:4]
         if not year:
@@ -82,6 +83,14 @@ def _settle_authority(marc: MarcRecord, record: Record, changed: set[Term], read
         marc.fields[at] = Field("4" + field.tag[1:], field.indicators, field.subfields, field.data)
 
 
+def _make_bibliographic(marc: MarcRecord, record: Record) -> None:
+    """CRIS UNS gives its works the leader of an authority record, which would mislead any other system."""
+    material = material_of(type_of(record), record.kind, record.first("host_title") is not None)
+    marc.leader = overlay(overlay(marc.leader, 6, material.marc21), 17, "7")
+    for field in WRITERS["type"](record.all("type")) if not marc.first("655") else ():
+        insert(marc.fields, field)
+
+
 _BIBLIOGRAPHIC = Flavour(marc21_write.data_fields, marc21_copies, _settle)
 _AUTHORITY = Flavour(authority.data_fields, marc21_copies, _settle_authority)
 
@@ -93,5 +102,8 @@ def as_marc21(record: Record, context: Context) -> MarcRecord:
     if marc and not marc.unimarc and record.original:
         reading = reading_of(record.original)
         if is_work == (reading.record.kind in WORKS):
-            return strict(patched(reading, record, context, _BIBLIOGRAPHIC if is_work else _AUTHORITY))
+            marc = strict(patched(reading, record, context, _BIBLIOGRAPHIC if is_work else _AUTHORITY))
+            if is_work and marc.leader[6] == "z" and cris_uns.is_dialect(reading.marc):
+                _make_bibliographic(marc, record)
+            return marc
     return (marc21_write.write_bibliographic if is_work else authority.write_authority)(record, context)

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 from crosswalks.dates import iso_date
 from crosswalks.languages import find_language
-from crosswalks.marc.codes import Material
+from crosswalks.marc.codes import Material, leader_type
+from crosswalks.marc.fields import MarcRecord
 from crosswalks.model import Value
 from crosswalks.terms import Term
 from crosswalks.vocabularies import TYPES, Concept
@@ -31,9 +32,11 @@ def issue_date(grouped: Grouped) -> str:
 
 def date_entered(grouped: Grouped, issued: str) -> str:
     """`YYYYMMDD` of the record's own deposit date, or else of its issue date. Empty if it has neither."""
-    dates = (one for one in grouped.get("date", ()) if one.qualifier in (None, "accessioned", "available"))
-    found = next(filter(None, (iso_date(value.text) for value in dates)), issued)
-    return (found.replace("-", "") + "0101")[:8] if found else ""
+    for value in grouped.get("date", ()):
+        if value.qualifier in (None, "accessioned", "available") and (found := iso_date(value.text[:10])):
+            issued = found
+            break
+    return (issued.replace("-", "") + "0101")[:8] if issued else ""
 
 
 @lru_cache(maxsize=1024)
@@ -50,15 +53,15 @@ def main_language(grouped: Grouped) -> str:
     return "und"
 
 
-def field_008(grouped: Grouped, concept: Concept | None, material: Material) -> str:
+def field_008(grouped: Grouped, concept: Concept | None, material: Material, language: str) -> str:
     issued = issue_date(grouped)
     if material.marc21[1] in "si":
         dates = f"u{issued[:4] or 'uuuu'}uuuu"
     else:
         dates = f"s{issued[:4]}    " if issued else "nuuuuuuuu"
-    online = not grouped.keys().isdisjoint(("file", "url", "doi", "handle"))
+    online = "url" in grouped or "handle" in grouped or "doi" in grouped or "file" in grouped
     entered = date_entered(grouped, issued)[2:] or NO_DATE_ENTERED
-    return f"{entered}{dates}xx {_material_details(concept, material, online)}{main_language(grouped)} d"
+    return f"{entered}{dates}xx {_material_details(concept, material, online)}{language} d"
 
 
 @lru_cache(maxsize=512)
@@ -83,3 +86,25 @@ def _material_details(concept: Concept | None, material: Material, online: bool)
     if kind == "e":
         return f"|||||| |  |{form} | ||"
     return f"{'|||' if kind == 'g' else 'nnn'} |     |{form}   ||"
+
+
+def coded_type(marc: MarcRecord) -> str:
+    """Our name for the type that the leader and 008 give."""
+    fixed, tags = marc.control("008"), {field.tag for field in marc.fields}
+    found = leader_type(marc.leader)
+    if found == "book":
+        if "502" in tags or "m" in fixed[24:28]:
+            return "thesis"
+        if "013" in tags or "j" in fixed[24:28]:
+            return "patent"
+        return "conferenceProceedings" if fixed[29:30] == "1" else found
+    if found == "bookPart":
+        host = marc.first("773")
+        if host and (host.get("x") or host.get("7")[3:4] == "s"):
+            return "journalArticle"
+        return "conferencePaper" if fixed[29:30] == "1" else found
+    if found == "periodical":
+        return {"p": "journal", "n": "newspaper"}.get(fixed[21:22], found)
+    if found == "interactiveResource":
+        return {"a": "dataset", "b": "software", "d": "text"}.get(fixed[26:27], found)
+    return found

@@ -11,10 +11,11 @@ from crosswalks.data_files import rows
 from crosswalks.dates import iso_date
 from crosswalks.languages import language_tag
 from crosswalks.marc import cris_uns, isbd, links
-from crosswalks.marc.codes import leader_type
 from crosswalks.marc.fields import Field, MarcRecord
+from crosswalks.marc.marc21_fixed import coded_type
 from crosswalks.marc.marc21_names import meeting_details, read_agent
-from crosswalks.marc.marc21_write import CLASSIFICATIONS, LANGUAGE_MARK, NO_TITLE, PATENT_DATES, THESAURI
+from crosswalks.marc.marc21_values import CLASSIFICATIONS, FULL_TEXT, LANGUAGE_MARK, PATENT_DATES, THESAURI
+from crosswalks.marc.marc21_write import NO_TITLE
 from crosswalks.marc.statements import address_value, imprint_values, language_values, read_numbering
 from crosswalks.model import Identifier, Value
 from crosswalks.terms import TERMS, Term
@@ -74,6 +75,10 @@ class Reader:
         self.tags = {field.tag for field in marc.fields}
         self.trim = isbd.without_separator if marc.leader[18] in "cn" else isbd.bare
         self.cris_uns = cris_uns.is_dialect(marc)
+        imprints = [field for field in marc.fields if field.tag in ("260", "264")]
+        self._published = any(field.tag == "260" or field.indicators[1:] == "1" for field in imprints)
+        self._dated = any(field.get("c") for field in imprints)
+        self._linked_names = {field.get("a") for field in marc.fields if field.tag == "758"}
 
     def values(self, field: Field) -> list[Value]:
         if not field.indicators:
@@ -98,34 +103,18 @@ class Reader:
         fixed, terms = self.marc.control("008"), {value.term for value in found}
         values = []
         if not any(value.term == "type" and value.qualifier == "coar" for value in found):
-            values.append(Value("type", TYPES[self._type(fixed)].label))
+            values.append(
+                Value(
+                    "type",
+                    TYPES[(self.cris_uns and cris_uns.type_of(self.marc)) or coded_type(self.marc)].label,
+                )
+            )
         dated = any(value.term == "issued" and iso_date(value.text) for value in found)
         if not dated and fixed[7:11].isdigit() and "1000" < fixed[7:11] < "2200":
             values.append(Value("issued", fixed[7:11]))
         if "language" not in terms:
             values += language_values([fixed[35:38]])
         return values
-
-    def _type(self, fixed: str) -> str:
-        if self.cris_uns and (found := cris_uns.type_of(self.marc)):
-            return found
-        found = leader_type(self.marc.leader)
-        if found == "book":
-            if "502" in self.tags or "m" in fixed[24:28]:
-                return "thesis"
-            if "013" in self.tags or "j" in fixed[24:28]:
-                return "patent"
-            return "conferenceProceedings" if fixed[29:30] == "1" else found
-        if found == "bookPart":
-            host = self.marc.first("773")
-            if host and (host.get("x") or host.get("7")[3:4] == "s"):
-                return "journalArticle"
-            return "conferencePaper" if fixed[29:30] == "1" else found
-        if found == "periodical":
-            return {"p": "journal", "n": "newspaper"}.get(fixed[21:22], found)
-        if found == "interactiveResource":
-            return {"a": "dataset", "b": "software", "d": "text"}.get(fixed[26:27], found)
-        return found
 
     def titles(self, field: Field) -> list[Value]:
         variant = field.tag == "246" and field.indicators[1] != "1"
@@ -165,16 +154,14 @@ class Reader:
     def meetings(self, field: Field) -> list[Value]:
         ids, link = links.read_ids(field, "event")
         details = tuple(meeting_details(field))
-        return [Value("event", self.trim(field.get("a")), ids=ids, link=link, details=details)]
+        role = field.get("j") if field.get("j") in ("output", "coverage") else None
+        return [Value("event", self.trim(field.get("a")), None, role, None, ids, link, details)]
 
     def imprint(self, field: Field) -> list[Value]:
         function = field.indicators[1] if field.tag == "264" else "1"
         if function == "4":
             return [Value("date", iso_date(field.get("c")) or "", qualifier="copyrighted")]
-        published = any(
-            one.tag == "260" or (one.tag, one.indicators[1:]) == ("264", "1") for one in self.marc.fields
-        )
-        if function != "1" and published:
+        if function != "1" and self._published:
             return []
         return imprint_values(field, {"a": "place", "b": "publisher", "c": "issued"}, self.trim)
 
@@ -288,9 +275,11 @@ class Reader:
         return [Value("version", field.get("0") if field.get("2") == "coar" else self.trim(field.get("a")))]
 
     def funding(self, field: Field) -> list[Value]:
-        text = " ".join(map(isbd.plain, field.all("abcdefgh")))
-        linked = any(one.tag == "758" and one.get("a") == text for one in self.marc.fields)
-        return [] if linked else [Value("funding", text)]
+        numbers = [isbd.plain(text) for text in field.all("bcdefgh")]
+        text = isbd.plain(field.get("a")) or " ".join(numbers)
+        details = tuple(Value("identifier", number) for number in numbers if number)
+        linked = field.get("a") in self._linked_names
+        return [] if linked else [Value("funding", text, details=details)]
 
     def host(self, field: Field) -> list[Value]:
         title = self.trim(field.get("t") or field.get("a") or field.get("p"))
@@ -303,7 +292,7 @@ class Reader:
                 for term, text in zip(terms, match.groups(), strict=True)
                 if text and term not in known
             )
-        if any(one.tag in ("260", "264") and one.get("c") for one in self.marc.fields):
+        if self._dated:
             numbering = [value for value in numbering if value.term != "issued"]
         return [
             Value("host_title", title, link=links.link_to(field.get("w"), "publication")),
@@ -335,7 +324,7 @@ class Reader:
         )
         details = tuple(Value(term, text) for term, code in about if (text := isbd.plain(field.get(code))))
         related = field.indicators[1] == "2" or _ABOUT_THE_WORK.search(field.get("3")) is not None
-        is_file = field.get("3") == "Full text"
+        is_file = field.get("3") == FULL_TEXT
         return [address_value(text, details, related, is_file) for text in field.all("u")]
 
 

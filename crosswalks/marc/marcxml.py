@@ -17,6 +17,7 @@ DECLARATIONS = f'xmlns="{NAMESPACE}" xmlns:xsi="{XSI}" xsi:schemaLocation="{NAME
 XCHANGE_DECLARATIONS = (
     f'xmlns="{XCHANGE_NAMESPACE}" xmlns:xsi="{XSI}" xsi:schemaLocation="{XCHANGE_NAMESPACE} {XCHANGE_SCHEMA}"'
 )
+_START = f"<record {DECLARATIONS}>"
 _QUOTED = {'"': "&quot;", "&": "&amp;", "<": "&lt;", ">": "&gt;"}
 _SUBFIELD = {chr(at): f'<subfield code="{_QUOTED.get(chr(at), chr(at))}">' for at in range(33, 127)}
 
@@ -67,23 +68,50 @@ def _embedded(element: _Element) -> list[tuple[str, str]]:
     return [("1", field.tag + field.indicators), *field.subfields]
 
 
-def _serialise(start: str, leader: str, fields: list[Field]) -> bytes:
-    parts = [start, "<leader>", leader, "</leader>"]
+def _markup(parts: list[str], fields: list[Field]) -> list[str]:
     for field in fields:
-        if indicators := field.indicators:
+        if field.xml:
+            parts.append(field.xml)
+        elif indicators := field.indicators:
             parts.append(f'<datafield tag="{field.tag}" ind1="{indicators[0]}" ind2="{indicators[1]}">')
             for code, text in field.subfields:
-                parts += (_SUBFIELD[code], escape(text), "</subfield>")
+                plain = text.isprintable() and "&" not in text and "<" not in text and ">" not in text
+                parts += (_SUBFIELD[code], text if plain else escape(text), "</subfield>")
             parts.append("</datafield>")
         else:
             parts.append(f'<controlfield tag="{field.tag}">{escape(field.data)}</controlfield>')
+    return parts
+
+
+def ready(field: Field) -> Field:
+    """The field with its XML, for a cache. It must be strict."""
+    field.xml = "".join(_markup([], [field]))
+    return field
+
+
+class Template:
+    """A field in which only the first subfield's text varies. Its markup is written once."""
+
+    def __init__(self, tag: str, indicators: str, code: str, *rest: tuple[str, str]) -> None:
+        self._parts = (tag, indicators, code, rest)
+        markup = ready(Field(tag, indicators, [(code, ""), *rest])).xml
+        at = markup.index("</subfield>")
+        self._head, self._tail = markup[:at], markup[at:]
+
+    def field(self, text: str) -> Field:
+        tag, indicators, code, rest = self._parts
+        return Field(tag, indicators, [(code, text), *rest], "", f"{self._head}{escape(text)}{self._tail}")
+
+
+def _serialise(start: str, leader: str, fields: list[Field]) -> bytes:
+    parts = _markup([start, "<leader>", leader, "</leader>"], fields)
     parts.append("</record>")
     return "".join(parts).encode()
 
 
 def to_marcxml(marc: MarcRecord) -> bytes:
     """The record must be strict."""
-    return _serialise(f"<record {DECLARATIONS}>", marc.leader, marc.fields)
+    return _serialise(_START, marc.leader, marc.fields)
 
 
 def to_marcxchange(marc: MarcRecord) -> bytes:

@@ -39,9 +39,10 @@ def _made(target: Place, text: str, indicators: str = "  ") -> Field:
 class _Run:
     """One record on its way through a table."""
 
-    def __init__(self, marc: MarcRecord, rules: list[Rule]) -> None:
+    def __init__(self, marc: MarcRecord, table: Table) -> None:
         self.marc = marc
-        self.rules = rules
+        self.table = table
+        self.rules = table.rules
         self.taken: set[Position] = set()
         # What stays in its own field, in the place of its first source.
         self.stays: dict[Position, list[tuple[str, str]]] = {}
@@ -110,44 +111,25 @@ class _Run:
             if rule.how in ("move", "each", "join"):
                 self.follow(rule)
         self.copies([rule for rule in self.rules if rule.how == "copy"])
-        # A field that a row sends elsewhere is not kept by a row such as 6XX.
-        emptied = {
-            source.tag
-            for rule in self.rules
-            for source in rule.sources
-            if rule.targets and all(target.tag != source.tag for target in rule.targets)
-        }
-        fields = [kept for at in range(len(self.marc.fields)) if (kept := self._kept(at, emptied))]
+        fields = [kept for at in range(len(self.marc.fields)) if (kept := self._kept(at))]
         for (at, tag), pairs in self.moved.items():
             subfields = [pair for _, pair in sorted(pairs, key=lambda one: one[0])]
             insert(fields, Field(tag, self.marc.fields[at].indicators or "  ", subfields))
-        for field in self.added:
+        for field in sorted(self.added, key=lambda one: one.tag):
             insert(fields, field)
         return MarcRecord(self.marc.leader, fields, self.marc.unimarc)
 
-    def _kept(self, at: int, emptied: set[str]) -> Field | None:
+    def _kept(self, at: int) -> Field | None:
         field = self.marc.fields[at]
-        keeps, drops = (
-            [
-                place
-                for rule in self.rules
-                if rule.how == how
-                for place in rule.sources
-                if place.covers(field.tag)
-            ]
-            for how in ("keep", "drop")
-        )
-        named = {place.code for place in keeps if place.tag == field.tag}
-        covered = {place.code for place in keeps if field.tag not in emptied}
-        dropped = {place.code for place in drops}
+        kept, dropped, named = self.table.fate(field.tag)
         subfields = []
         for within, (code, text) in enumerate(_parts(field)):
             taken = (at, within) in self.taken
             if (at, within) in self.stays:
                 subfields += self.stays[at, within]
-            elif not field.indicators and "" in named:
+            elif not field.indicators and named:
                 return field
-            elif not taken and {"", code} & (named | covered) and not {"", code} & dropped:
+            elif not taken and {"", code} & kept and not {"", code} & dropped:
                 subfields.append((code, text))
             elif not taken and text.strip():
                 self.left.append(f"{field.tag}${code}" if code else field.tag)
@@ -196,7 +178,7 @@ class Migration:
         """The migrated record, and each subfield that the table gave no place."""
         if self._table is None or self._table.only not in ("", "unimarc" if marc.unimarc else "marc21"):
             return marc, []
-        run = _Run(marc, self._table.rules)
+        run = _Run(marc, self._table)
         return run.result(), run.left
 
     def migrated(self, record: Record) -> MarcRecord:
@@ -207,7 +189,7 @@ class Migration:
         return marc
 
     def apply(self, record: Record) -> Record:
-        """A record that writers take for one in the new layout. One that was not read from MARC is unchanged."""
+        """The record as if it had come in the new layout. One that was not read from MARC is unchanged."""
         if originals.marc_of(record) is None:
             return record
         marc = self.migrated(record)

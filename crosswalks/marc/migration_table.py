@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from crosswalks.errors import UsageError
@@ -27,10 +28,34 @@ class Rule(NamedTuple):
     text: str
 
 
-class Table(NamedTuple):
-    rules: list[Rule]
-    # "unimarc" or "marc21" if the table is for one of them alone.
-    only: str = ""
+class Fate(NamedTuple):
+    """The subfield codes of one tag that `keep` and `drop` rows cover. The empty code means all."""
+
+    kept: set[str]
+    dropped: set[str]
+    # Whether a `keep` row names this very tag, whole.
+    named: bool
+
+
+class Table:
+    def __init__(self, rules: list[Rule], only: str) -> None:
+        self.rules = rules
+        # "unimarc" or "marc21" if the table is for one of them alone.
+        self.only = only
+        self.fate = lru_cache(maxsize=2048)(self._fate)
+
+    def _fate(self, tag: str) -> Fate:
+        keeps, drops = (
+            [place for rule in self.rules if rule.how == how for place in rule.sources if place.covers(tag)]
+            for how in ("keep", "drop")
+        )
+        # A field that a row sends elsewhere is not kept by a row such as 6XX.
+        emptied = any(
+            rule.targets and tag in {one.tag for one in rule.sources} - {one.tag for one in rule.targets}
+            for rule in self.rules
+        )
+        kept = {place.code for place in keeps if place.tag == tag or not emptied}
+        return Fate(kept, {place.code for place in drops}, Place(tag, "") in keeps)
 
 
 def _places(cell: str) -> tuple[Place, ...]:

@@ -1,7 +1,8 @@
 """Carrying corrections into the fields that a record was read from, and leaving the rest alone.
 
 For each field whose values changed, the old and the new values are both written afresh, and only the
-subfields in which those two differ are replaced. If the result does not read back right, the fresh field wins.
+subfields in which those two differ are replaced. If the result does not read back right,
+the fresh field wins.
 """
 
 from collections.abc import Callable, Iterator
@@ -191,7 +192,10 @@ def _rewritten(
             pairs = zip(field.indicators, mine_before[0].indicators, mine_after[0].indicators, strict=False)
             merged.indicators = "".join(own if was == now else now for own, was, now in pairs)
         expected = {_gist(value) for one in mine_after for value in reader.values(one)}
-        stale = {_gist(value) for one in mine_before for value in reader.values(one)} - expected
+        stale = {_gist(value) for value in old} - {_gist(value) for value in new} - expected
+        # A value that stood where this writer would not put it, such as a price beside the ISBN.
+        astray = {text for text, _, _ in stale} - {text for text, _, _ in expected}
+        merged.subfields = [pair for pair in merged.subfields if isbd.bare(pair[1]).rstrip(".") not in astray]
         found = {_gist(value) for value in reader.values(merged)}
         if merged.subfields and expected <= found and stale.isdisjoint(found):
             yield merged

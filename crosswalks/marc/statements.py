@@ -18,14 +18,14 @@ _ONE_YEAR = re.compile(r"(?:c|p|©|℗|cop\.|DL|impr\.|copyright)? ?(\d{4})\.?")
 # Codes that ISO 639-2 and MARC have withdrawn, and that older catalogues are full of.
 _WITHDRAWN = {"scc": "srp", "scr": "hrv", "mol": "rum", "esp": "epo", "iri": "gle", "tag": "tgl"}
 _NUMBER = r"\s*:?\s*([^\s,;:()]*\d[^\s,;:()]*|[IVXLC]+\b)"
-_LABELLED: tuple[tuple[Term, re.Pattern[str]], ...] = tuple(
-    (term, re.compile(rf"\b(?:{labels})\.?{_NUMBER}", re.IGNORECASE))
-    for term, labels in (
-        ("volume", "volume|vol|v|bd|band|jg|jahrg|t|tome|god|knj|год|књ"),
-        ("issue", "number|no|nr|n°|nº|issue|iss|heft|h|br|sv|бр|св"),
-        ("article_number", "art|article"),
-    )
-)
+_LABELS: dict[Term, str] = {
+    "volume": "volume|vol|v|bd|band|jg|jahrg|t|tome|god|knj|год|књ",
+    "issue": "number|no|nr|n°|nº|issue|iss|heft|h|br|sv|бр|св",
+    "article_number": "article|art",
+}
+_LABELLED = [
+    (term, re.compile(rf"\b(?i:{labels})(?![^\W\d])\.?{_NUMBER}")) for term, labels in _LABELS.items()
+]
 _PAGES = re.compile(
     r"\b(?:pages?|pp?|str|стр|S|Seiten?)(?:[.:]\s*|\s+)(\[?\w[\w.\]]*(?:\s*[-–]+\s*\w[\w.]*)?)"
 )

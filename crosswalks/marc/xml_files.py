@@ -1,11 +1,12 @@
 """Files of MARCXML, MarcXchange or PMB-XML records, under any wrapper or none.
 
-Records are cut out of the text and parsed one at a time, so that one that is not well-formed costs itself alone.
+Records are cut out of the text and parsed singly, so that one that is not well-formed costs itself alone.
 """
 
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from html import unescape
 from html.entities import html5
@@ -178,37 +179,33 @@ def _entity(match: re.Match[str]) -> str:
     return "&amp;" + match[0][1:]
 
 
-def _standing_alone(text: str, syntax: Syntax) -> str:
-    """The record's element with the namespace prefixes that its file declared further up."""
+def _standing_alone(text: str, syntax: Syntax, searched: str) -> str:
+    """The record with the namespace prefixes of `searched` declared, as its file did further up."""
     tag, _, rest = text.partition(">")
-    own = tag[1:].split(None, 1)[0].rpartition(":")[0]
-    used = {own} if own else set()
-    if "xsi:" in tag:
-        used.add("xsi")
-    if text.count(":") > text.count(f"{own}:") * bool(own):
-        used.update(
-            prefix for one in re.findall(r"<[^<>]*:[^<>]*>", text) for prefix in _PREFIXES.findall(one)
-        )
-    for prefix in sorted(used - {"xml", "xmlns"}):
+    for prefix in sorted(set(_PREFIXES.findall(searched)) - {"xml", "xmlns"}):
         if f"xmlns:{prefix}" not in tag:
             tag += f' xmlns:{prefix}="{XSI if prefix == "xsi" else marcxml.NAMESPACE}"'
-    if syntax is MARCXML and not own and not re.search(r"xmlns\s*=", tag):
+    if syntax is MARCXML and re.match(r"<record\b", tag) and not re.search(r"xmlns\s*=", tag):
         tag += f' xmlns="{marcxml.NAMESPACE}"'
     return f"{tag}>{rest}"
 
 
+def _parsed(text: str, syntax: Syntax, repairs: list[str]) -> tuple[bytes, _Element]:
+    whole = _standing_alone(text, syntax, text[: text.index(">") + 1])
+    with suppress(RecordError):
+        return (data := whole.encode(errors="replace")), parse(data)
+    whole = _standing_alone(whole, syntax, " ".join(re.findall(r"<[^<>]*>", whole)))
+    with suppress(RecordError):
+        return (data := whole.encode(errors="replace")), parse(data)
+    data = syntax.bare_bracket.sub("&lt;", _ENTITY.sub(_entity, ILLEGAL.sub(" ", whole))).encode()
+    repairs.append("A bare &, a bare < or a character that XML forbids was mended.")
+    return data, parse(data)
+
+
 def _item(text: str, syntax: Syntax, place: str) -> Item | Rejected:
     repairs: list[str] = []
-    whole = _standing_alone(text, syntax)
-    data = whole.encode(errors="replace")
     try:
-        try:
-            element = parse(data)
-        except RecordError:
-            mended = syntax.bare_bracket.sub("&lt;", _ENTITY.sub(_entity, ILLEGAL.sub(" ", whole)))
-            data = mended.encode()
-            element = parse(data)
-            repairs.append("A bare &, a bare < or a character that XML forbids was mended.")
+        data, element = _parsed(text, syntax, repairs)
         marc = syntax.read(element, repairs)
     except RecordError as error:
         number = re.search(r"""(?:tag|c)=["']001["'][^<>]*>([^<>&]{1,100})<""", text)
@@ -222,7 +219,7 @@ def scan(stream: BinaryIO, options: ReadOptions, syntax: Syntax) -> Iterator[Ite
     number = 0
     root: re.Match[str] | None = None
     tail = ""
-    for is_record, text in _cut(_unpacked(_text(stream, options)), syntax):
+    for is_record, text in _cut(_unpacked(filter(None, _text(stream, options))), syntax):
         if is_record:
             number += 1
             tail = ""
