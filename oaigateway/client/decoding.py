@@ -18,6 +18,7 @@ _MARKS = (
 )
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _SURROGATE_PAIR = re.compile(rb"\xed[\xa0-\xaf][\x80-\xbf]\xed[\xb0-\xbf][\x80-\xbf]")
+_NOT_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
 WESTERN = "cp1252"
 
 
@@ -36,6 +37,8 @@ def codec_name(label: str | None) -> str | None:
         name = codecs.lookup(label or "?").name
         b"<a/>".decode(name)
     except (LookupError, ValueError):
+        return None
+    if name in _NOT_CHARSETS:
         return None
     # Text labelled Latin-1 has Windows quotation marks far more often than control characters.
     return {"iso8859-1": WESTERN, "ascii": "utf-8", "utf-8-sig": "utf-8"}.get(name, name)
@@ -80,6 +83,10 @@ def joined(surrogates: str) -> str:
 
 def excerpt(text: str) -> str:
     """The first words of a page, for a message."""
-    text = re.sub(r"(?is)<(script|style)\b.*?(?:</\1|\Z)|<[^<>]*>", " ", text[:16384]) if text else ""
-    words = " ".join("".join(c if c.isprintable() else " " for c in html.unescape(text)).split()).strip("> ")
+    text = (
+        re.sub(r"(?is)<(script|style)\b.*?(?:</\1>|\Z)|<!--.*?(?:-->|\Z)|<[^<>]*>", " ", text[:16384])
+        if text
+        else ""
+    )
+    words = " ".join("".join(c if c.isprintable() else " " for c in html.unescape(text)).split())
     return f'"{words[:160]}{"..." if len(words) > 160 else ""}"' if words else "no text"

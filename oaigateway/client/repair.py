@@ -10,6 +10,7 @@ from crosswalks.xml import ILLEGAL, XSI
 from oaigateway.client.decoding import joined, mend_utf8
 
 MAX_DEPTH = 256  # libxml2 goes no deeper
+MAX_MARKS = 1_000_000  # of < and &; a fragment with more is left as it is
 
 _NAME = r"[^\W\d][\w.-]*+(?::[^\W\d][\w.-]*+)?+"
 _VALUE = r"""(?:"[^"<]*+"|'[^'<]*+'|"[^">]*+"|'[^'>]*+')"""
@@ -54,6 +55,8 @@ def mend(
     fragment: bytes, *, prefixes: frozenset[str] = frozenset(), charset: str | None = None
 ) -> tuple[bytes, list[str]]:
     """The repaired fragment, and a sentence for each kind of fault. `prefixes` are declared around it."""
+    if len(fragment) > MAX_MARKS and fragment.count(b"<") + fragment.count(b"&") > MAX_MARKS:
+        return fragment, []
     mender = _Mender(prefixes | {"xml", "xmlns"})
     text, decoding = mend_utf8(fragment, charset)
     if decoding:

@@ -18,6 +18,7 @@ from oaigateway.client.slicing import payloads_as_written
 
 VERBS = ("Identify", "ListMetadataFormats", "ListSets", "GetRecord", "ListIdentifiers", "ListRecords")
 MAX_PROLOGUE = 1 << 16
+MAX_TAGS = 4_000_000  # an element takes thirty times its bytes in memory
 
 _NAMES: dict[object, str] = {
     f"{{{OAI}}}{name}": name for name in ("header", "metadata", "about", "identifier", "datestamp", "setSpec")
@@ -25,6 +26,7 @@ _NAMES: dict[object, str] = {
 _PROLOGUE = re.compile(
     rb"(?:\xef\xbb\xbf)?(?:<\?xml\s[^<>]*+>)?(?:\s++|<\?(?!xml\s).*?\?>|<!--.*?-->)*+", re.DOTALL
 )
+_TOKEN_NAME = re.compile(rb"[</:]resumptionToken\b(?!=)")
 _EPILOGUE = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 
 
@@ -68,6 +70,8 @@ def document_of(data: bytes, encoding: str | None = None) -> tuple[bytes, list[s
         raise LimitError(
             "The response declares XML entities, which OAI-PMH forbids. They are never expanded."
         )
+    if len(data) > MAX_TAGS and data.count(b"<") > MAX_TAGS:
+        raise LimitError(f"The response has more than the limit of {MAX_TAGS:,} tags.")
     if root is None:
         what = "is an HTML page, not" if b"<html" in prologue.lower() else "is not"
         raise NotOaiError(f"The response {what} OAI-PMH: {excerpt(prologue.decode(errors='replace'))}.")
@@ -87,6 +91,17 @@ def parse_response(data: bytes, *, charset: str | None = None, encoding: str | N
         if not _EPILOGUE.fullmatch(data, end):
             repairs.append("What came after the document was left out.")
         found = salvage(data[:end], charset)
+        # A token that the damage has turned into text must not pass for the end of the list.
+        if found.root.find(".//{*}resumptionToken") is None and _TOKEN_NAME.search(
+            data, max(end - 4096, 0), end
+        ):
+            raise NotOaiError(
+                "The response is not well-formed XML, and its resumption token is lost."
+            ) from None
+    else:
+        # CDATA that is never closed runs on to the end of a later one, and hides the records between.
+        if (opened := data.count(b"<![CDATA[")) and opened > data.count(b"]]>"):
+            found = salvage(data, charset)
     found.envelope_repairs[:0] = repairs
     return Response(found)
 

@@ -13,6 +13,8 @@ from crosswalks.xml import legal, parser
 from oaigateway.client.errors import NotOaiError
 from oaigateway.client.repair import mend
 
+MAX_HEAD = 1 << 16  # bytes of envelope before the first record
+
 _PREFIX = rb"(?:[A-Za-z_][\w.-]{0,40}+:)?"
 ROOT_START = re.compile(rb"<(%bOAI-PMH)(?=[\s>/])" % _PREFIX)
 ROOT_END = re.compile(rb"</%bOAI-PMH\s*>" % _PREFIX)
@@ -28,6 +30,7 @@ _AFTER_RECORDS = re.compile(
 )
 _IDENTIFIER = re.compile(rb"<%bidentifier\s*>(?:\s*<!\[CDATA\[)?([^<]{1,2000}?)(?:\]\]>\s*)?</" % _PREFIX)
 _CDATA = rb"<!\[CDATA\[(?:(?!<!\[CDATA\[|\]\]>).)*+\]\]>"
+_CLOSING = {b"<![CDATA[": b"]]>", b"<!--": b"-->"}
 _DECLARED_PREFIX = re.compile(rb"xmlns:([\w.-]+)\s*=")
 
 
@@ -44,26 +47,24 @@ class Salvage:
 
 
 def record_starts(data: bytes, at: int = 0) -> Iterator[int]:
-    unclosed = set()
+    next_closing = {b"]]>": 0, b"-->": 0}
     while landmark := _LANDMARK.search(data, at):
         at = landmark.end()
         if landmark["record"]:
             yield landmark.start()
-        elif (
-            closing := {b"<![CDATA[": b"]]>", b"<!--": b"-->"}.get(landmark[0])
-        ) and closing not in unclosed:
-            end = data.find(closing, at)
-            if end < 0:
-                unclosed.add(closing)
+        elif closing := _CLOSING.get(landmark[0]):
+            if 0 <= next_closing[closing] < at:
+                next_closing[closing] = data.find(closing, at)
+            end = next_closing[closing]
             # One that is opened again before it closes was never closed, and hides no records.
-            elif data.find(landmark[0], at, end) < 0:
+            if end >= 0 and data.find(landmark[0], at, end) < 0:
                 at = end
 
 
 def opening(data: bytes) -> tuple[int, bytes] | None:
     """Where the envelope's list of records opens, and the end tags that close the document from there."""
     root = ROOT_START.search(data)
-    found = _LIST_START.search(data, root.end()) if root else None
+    found = _LIST_START.search(data, root.end(), root.end() + MAX_HEAD) if root else None
     return (found.end(), b"</%b></%b>" % (found[1], root[1])) if root and found else None
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from oaigateway.client.salvage import opening
 
-_TEXT = rb"[^<&\x00-\x1f]*+"
+_TEXT = rb"[^<>&\x00-\x1f]*+"
 _RECORD = re.compile(
     rb'<record>\s*+<header( status="deleted")?>\s*+<identifier>(%b)</identifier>\s*+'
     rb"<datestamp>(%b)</datestamp>\s*+((?:<setSpec>%b</setSpec>\s*+)*+)</header>\s*+"

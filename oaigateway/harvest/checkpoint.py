@@ -26,6 +26,8 @@ class Task(Struct, omit_defaults=True):
     began: int | None = None
     done: int = 0
     total: int | None = None
+    # How many different records the pass had met before this list.
+    met_before: int = 0
     # The most that `done` has been, and how many runs have failed to get past that.
     furthest: int = 0
     stuck: int = 0

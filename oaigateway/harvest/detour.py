@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from typing import TYPE_CHECKING
 
 from crosswalks.model import Item
@@ -25,15 +25,15 @@ PARTS = 16
 MAX_SAMPLE = 4096
 MAX_DEPTH = 64
 # Without identifiers a window is halved blindly, about 30 times for each bad second.
-MAX_HALVINGS = 200
-MAX_GAPS = 5
+MAX_HALVINGS = 1000
+MAX_GAPS_IN_A_ROW = 5
 
 
 class Detour:
     def __init__(self, upstream: OaiUpstream) -> None:
         self._upstream = upstream
         self._ledger = upstream.ledger
-        self._halvings = 0
+        self._halvings = self._gaps_in_a_row = 0
         self._gaps: list[Window] = []
 
     def go_round(self, window: Window, cause: ClientError) -> bool:
@@ -49,16 +49,26 @@ class Detour:
         self._ledger.state.gaps += self._gaps
         return True
 
-    def fetch_missing(self, window: Window) -> None:
+    def complete(self, window: Window) -> None:
+        """Fetch what a list of records has left out, going by the list of identifiers."""
+        missing = list(islice(chain.from_iterable(self._missing(window)), FEW + 1))
+        if len(missing) <= FEW:
+            self._fetch(missing)
+        else:
+            self._narrow(window, 0)
+            self._fetch_missing(window)
+
+    def _fetch_missing(self, window: Window) -> None:
         for headers in self._missing(window):
-            deleted = [
-                Item(id=one.identifier, datestamp=one.datestamp, deleted=True)
-                for one in headers
-                if one.deleted
-            ]
-            if deleted:
-                self._ledger.store(deleted.copy)
-            fetch_each(self._upstream, self._ledger, [one.identifier for one in headers if not one.deleted])
+            self._fetch(headers)
+
+    def _fetch(self, headers: list[Header]) -> None:
+        deleted = [
+            Item(id=one.identifier, datestamp=one.datestamp, deleted=True) for one in headers if one.deleted
+        ]
+        if deleted:
+            self._ledger.store(deleted.copy)
+        fetch_each(self._upstream, self._ledger, [one.identifier for one in headers if not one.deleted])
 
     def _missing(self, window: Window) -> Iterator[list[Header]]:
         for page in self._upstream.header_pages(window, patient=False):
@@ -75,16 +85,18 @@ class Detour:
             self._halvings += 1
             if not cuts:
                 self._gaps.append(window)
-            if self._halvings > MAX_HALVINGS or len(self._gaps) > MAX_GAPS:
+                self._gaps_in_a_row += 1
+            if self._halvings > MAX_HALVINGS or self._gaps_in_a_row > MAX_GAPS_IN_A_ROW:
                 raise
         else:
             if not cuts or depth >= MAX_DEPTH:
-                self.fetch_missing(window)
+                self._fetch_missing(window)
                 return
         for start, after in pairwise([window.start, *cuts, None]) if cuts else ():
             part = Window(window.set, start, window.end if after is None else after - self._upstream.unit)
             try:
-                self._upstream.store_list(part)
+                if self._upstream.store_list(part):
+                    self._gaps_in_a_row = 0
             except ClientError as error:
                 self._unless_general(error)
                 self._narrow(part, depth + 1)

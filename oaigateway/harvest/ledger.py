@@ -168,6 +168,16 @@ class Ledger:
     def key(self, identifier: str) -> str:
         return record_key(self.name, identifier)
 
+    def met_count(self) -> int:
+        """How many different records this pass has stored or set aside."""
+        with self.gateway.store.read() as connection:
+            if self.noting:
+                return harvests.count_sighted(connection, self.sweep)
+            stored = sum(
+                row.live + row.deleted for row in records.sources(connection) if row.name == self.name
+            )
+        return stored + len(self.rejected_ids)
+
     def not_met(self, identifiers: Iterable[str]) -> list[str]:
         """Those that this pass has not stored yet."""
         keys = {self.key(identifier): identifier for identifier in identifiers}

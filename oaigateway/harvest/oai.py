@@ -33,6 +33,7 @@ from oaigateway.harvest.upstream import Traits, Upstream, concerns_the_server
 
 # A repository that counts in days may mean its local day, up to ten hours behind UTC.
 DAY_OVERLAP = 10 * 3600
+FAIR_ESTIMATE = 0.9
 _GONE = {"idDoesNotExist", "cannotDisseminateFormat", "noRecordsMatch"}
 
 
@@ -115,8 +116,9 @@ class OaiUpstream(Upstream):
     def header_pages(self, window: Window, token: str = "", *, patient: bool = True) -> Iterator[Page]:
         return chain.from_iterable(self._pages("ListIdentifiers", window, token, patient))
 
-    def store_list(self, window: Window, task: Task | None = None) -> None:
-        """Store a list of records. With a task it goes on from the task's token, and moves the task along."""
+    def store_list(self, window: Window, task: Task | None = None) -> int:
+        """Store and count a list of records. A task gives the token to start from, and is moved along."""
+        listed = 0
         patient = task is not None and task.kind != "gap"
         for pages in self._pages("ListRecords", window, task.token if task else "", patient):
             advance = self.advance(task, pages) if task else None
@@ -130,6 +132,8 @@ class OaiUpstream(Upstream):
                 pages = [page._replace(response=page.response.checked()) for page in pages]
                 advance = self.advance(task, pages) if task else None
                 self.ledger.store(partial(self._items, [page.response for page in pages]), advance)
+            listed += sum(map(len, responses))
+        return listed
 
     def _pages(self, verb: str, window: Window, token: str, patient: bool) -> Iterator[list[Page]]:
         """Without patience only a request to wait is honoured; any other fault is final."""
@@ -178,10 +182,15 @@ class OaiUpstream(Upstream):
             self._recover(task, error)
 
     def _records(self, task: Task) -> None:
+        if task.began is None:
+            task.met_before = self.ledger.met_count()
         if not task.ended:
             self.store_list(task.window, task)
-        if task.total and task.done < task.total:
+        # Paging by offset skips a record whenever another moves or goes. Then the list repeats or shrinks.
+        if self.ledger.met_count() - task.met_before < max(task.done, task.total or 0):
             self._look_for_the_rest(task)
+        elif not task.done and task.window.set and task.window.start is None:
+            self.ledger.warn(f"The set '{task.window.set}' has no records in this format, or does not exist.")
 
     def advance(self, task: Task, pages: list[Page]) -> Callable[[], None]:
         """What moves the task past some pages. A transaction that is tried again may call it twice."""
@@ -192,7 +201,7 @@ class OaiUpstream(Upstream):
             task.done = before
             for response, first, resume in pages:
                 task.done = (0 if first else task.done) + len(response)
-                task.total = response.complete_list_size or (None if first else task.total)
+                task.total = max(response.complete_list_size or 0, 0 if first else task.total or 0) or None
                 task.token, task.ended = resume, not response.token
             if task.done > task.furthest:
                 task.furthest, task.stuck = task.done, 0
@@ -202,16 +211,23 @@ class OaiUpstream(Upstream):
 
     def _look_for_the_rest(self, task: Task) -> None:
         """The size of a list may be an estimate, or the list may have lost records."""
+        ledger, total = self.ledger, task.total or 0
+        short = f"The list ended after {task.done:,} of the {total:,} records that it announced"
         try:
-            Detour(self).fetch_missing(task.window)
+            Detour(self).complete(task.window)
         except ClientError as error:
             if concerns_the_server(error):
                 raise
-            self.ledger.state.sweep_wanted = True
-            self.ledger.warn(
-                f"The list ended after {task.done:,} of the {task.total:,} records that it announced, and its"
-                f" identifiers cannot be compared. {error}"
+            ledger.state.sweep_wanted = True
+            symptom = (
+                short
+                if task.done < total
+                else "The list repeated some records, so it may have skipped others"
             )
+            ledger.warn(f"{symptom}, and its identifiers cannot be compared. {error}")
+        else:
+            if task.window.start is None and ledger.met_count() < total * FAIR_ESTIMATE:
+                ledger.warn(f"{short}, and its list of identifiers has no more. Ask the partner why.")
 
     def _recover(self, task: Task, error: ClientError) -> None:
         """Find another way to the task's end, or raise with the task ready for the next run."""

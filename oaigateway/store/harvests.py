@@ -156,6 +156,10 @@ def sighted(connection: Connection, sweep: str, keys: Iterable[str]) -> set[str]
     return found
 
 
+def count_sighted(connection: Connection, sweep: str) -> int:
+    return int(fetch(connection, "SELECT count(*) FROM sightings WHERE sweep = ?", [sweep])[0][0])
+
+
 def set_aside(connection: Connection, keys: Iterable[str]) -> set[str]:
     return {key for (key,) in fetch_in(connection, "SELECT key FROM rejects WHERE key IN (?)", keys)}
 

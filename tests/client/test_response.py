@@ -169,6 +169,7 @@ def test_a_token_with_a_bare_ampersand_is_repaired():
         lambda data: data.replace(b' xmlns:dc="http://purl.org/dc/elements/1.1/"', b""),
         lambda data: data.replace(b"UTF-8", b"UTF-16"),
         lambda data: data.replace(b"UTF-8", b"no-such"),
+        lambda data: data.replace(b"UTF-8", b"idna"),
         lambda data: data.replace(b"UTF-8", b"UTF-16").decode().encode("utf-16"),
         lambda data: data.decode().encode("utf-16-be"),
         lambda data: data.replace(b"UTF-8", b"ISO-8859-2").decode().encode("latin2"),
@@ -274,3 +275,22 @@ def test_saved_responses_in_a_row_and_the_records_before_a_cut():
         for piece in read_saved(io.BytesIO(page("b") + b"\n" + list_records("d", "e")[:-60])):
             found += [one.id for one in piece.items()]
     assert found == ["a", "b", "c", "d"]
+
+
+def test_a_flood_of_tags_is_refused_before_it_is_parsed():
+    with pytest.raises(LimitError, match="tags"):
+        parse_response(page("<a/>" * 4_000_000))
+    assert titles(parse_response(page("&" * 2_000_000))) == ["A & B", None, "c"]
+
+
+@pytest.mark.parametrize(
+    "damaged", [b"< resumptionToken>", b"<resumptionToken cursor=5>", b"<resumptionToken <a>"]
+)
+def test_a_damaged_token_is_not_the_end_of_the_list(damaged):
+    with pytest.raises(NotOaiError):
+        parse_hastily(page("b").replace(b"<resumptionToken>", damaged))
+
+
+def test_cdata_that_is_never_closed_does_not_swallow_the_next_record():
+    data = list_records(Work("a", dublin_core("<![CDATA[Cut")), Work("b", dublin_core("<![CDATA[Whole]]>")))
+    assert titles(parse_response(data)) == ["<![CDATA[Cut", "Whole"]

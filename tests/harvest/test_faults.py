@@ -254,3 +254,20 @@ def test_a_broken_identify_does_not_stop_the_harvest(mirror, partner, fill):
     outcome = mirror.harvest()
     assert (outcome.complete, mirror.ids()) == (True, ids)
     assert "Identify fails" in outcome.warnings[0]
+
+
+def test_many_bad_days_do_not_keep_the_good_ones_out(mirror, partner):
+    partner.days = True
+    for number in range(1, 17):
+        partner.put(f"r{number}", datestamp=f"2024-03-{number:02}")
+    poison(partner, [f"r{number}" for number in range(1, 17, 2)], ["ListRecords", "ListIdentifiers"])
+    assert not mirror.harvest().complete
+    assert mirror.ids() == [f"r{number}" for number in range(2, 17, 2)]
+
+
+def test_a_fault_in_a_later_page_of_plain_records_is_repaired_without_counting_twice(mirror, partner, fill):
+    ids = fill(120)
+    partner.put("r101", "R&D")
+    tally = mirror.harvest().tally
+    assert (tally.added, tally.unchanged, tally.repaired, tally.rejected, mirror.ids()) == (120, 0, 1, 0, ids)
+    assert mirror.harvest(full=True).tally.unchanged == 120

@@ -168,3 +168,41 @@ def test_absence_from_a_short_list_deletes_nothing(mirror, partner, fill):
     outcome = mirror.harvest(full=True)
     assert mirror.ids() == ids
     assert "3 of the 6 records" in outcome.warnings[0]
+
+
+@pytest.mark.parametrize("first_harvest", [True, False])
+@pytest.mark.parametrize("change", ["edit", "removal"])
+def test_what_offset_paging_skips_is_fetched_in_the_same_run(
+    mirror, partner, fill, clock, first_harvest, change
+):
+    if not first_harvest:
+        partner.put("r0", datestamp="2020-01-01T00:00:00Z")
+        mirror.harvest()
+    ids = fill(6, datestamp=partner.now)
+
+    def shift(asked, body):
+        if asked["verb"] == "ListRecords" and "resumptionToken" not in asked:
+            del partner.works["r1"]
+            if change == "edit":
+                partner.put("r1", "Edited, and now the last")
+
+    partner.fault = shift
+    assert mirror.harvest().complete
+    assert mirror.ids()[-6:] == ids
+    assert [asked["identifier"] for asked in partner.asked("GetRecord")] == ["r3"]
+
+
+def test_a_long_list_that_breaks_off_is_completed_by_date_windows(mirror, partner):
+    partner.page_size = 50
+    for number in range(400):
+        partner.put(f"r{number}", datestamp=f"2023-01-{number % 25 + 1:02}T08:00:00Z")
+    partner.fail_page(2, list_records(), times=1)
+    assert mirror.harvest().tally.added == 400
+    assert len(partner.requests) < 60
+
+
+def test_a_list_far_short_of_its_size_and_an_empty_set_draw_warnings(make_mirror, partner, fill):
+    fill(4)
+    partner.fault = lambda asked, body: body.replace(b'Size="4"', b'Size="4000"')
+    assert "4 of the 4,000 records" in make_mirror().harvest().warnings[0]
+    assert "'mistyped' has no records" in make_mirror("other.db", set="mistyped").harvest().warnings[0]

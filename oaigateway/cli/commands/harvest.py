@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import math
 import sys
 from typing import TYPE_CHECKING, Any
 
@@ -65,6 +66,8 @@ def command(
 
     if len(targets) != 1 and (name or prefix or sets):
         raise click.UsageError("--source, --prefix and --set need exactly one name or address.")
+    if math.isnan(wished["timeout"] or 0):
+        raise click.UsageError("--timeout must be a number of seconds.")
     gateway = common.open_gateway(refresh=True)
     chosen: dict[str, Partner] = {}
     for target in targets or partners.all_partners(gateway):
@@ -111,6 +114,7 @@ def _harvest(gateway: Gateway, partners: list[Partner], wishes: Wishes, parallel
 def _confirm(gateway: Gateway, partner: Partner, wishes: Wishes, outcome: Outcome) -> Outcome:
     """Ask about held deletions, if someone is there to answer."""
     from oaigateway.harvest.run import Wishes
+    from oaigateway.ingest.intake import Tally
 
     if not (outcome.held_deletions and sys.stdin.isatty() and sys.stderr.isatty()):
         return outcome
@@ -121,7 +125,9 @@ def _confirm(gateway: Gateway, partner: Partner, wishes: Wishes, outcome: Outcom
         return outcome
     allowed = Wishes(allow_deletions=True, retries=wishes.retries, timeout=wishes.timeout, stop=wishes.stop)
     [again] = _harvest(gateway, [partner], allowed, 1)
-    again.tally.add(outcome.tally)
+    first, second = outcome.tally, again.tally
+    first.add(Tally(added=second.added, updated=second.updated, deleted=second.deleted))
+    again.tally = first
     return again
 
 
