@@ -72,6 +72,8 @@ def document_of(data: bytes, encoding: str | None = None) -> tuple[bytes, list[s
         )
     if len(data) > MAX_TAGS and data.count(b"<") > MAX_TAGS:
         raise LimitError(f"The response has more than the limit of {MAX_TAGS:,} tags.")
+    if not prologue.strip() and root is None:
+        raise NotOaiError("The response is empty.")
     if root is None:
         what = "is an HTML page, not" if b"<html" in prologue.lower() else "is not"
         raise NotOaiError(f"The response {what} OAI-PMH: {excerpt(prologue.decode(errors='replace'))}.")
