@@ -44,9 +44,10 @@ _PARTS: dict[str, type[Struct]] = {
     "link": Link,
     "earlier": Provenance,
 }
+_STRUCTS: list[type[Struct]] = [Record, Foreign, *_PARTS.values()]
 _FIELDS = {
     kind: [(field.name, field.default) for field in structs.fields(kind) if field.name != "original"]
-    for kind in (Record, Foreign, *_PARTS.values())
+    for kind in _STRUCTS
 }
 
 
@@ -181,7 +182,9 @@ def _texts(stream: BinaryIO, options: ReadOptions) -> Iterator[tuple[str, str]]:
     first = next(chunks, "")
     if not re.match(r"[\s\ufeff]*(?:\[|\{[ \t]*[\r\n])", first):
         lines = enumerate(lines_of(chain([first], chunks)), 1)
-        yield from ((f"line {number}", text.strip()) for number, text in lines if text.strip())
+        yield from (
+            (f"line {number}", text.strip().removesuffix(",")) for number, text in lines if text.strip()
+        )
         return
     buffer, at, depth, count, closed = "", 0, 0, 0, False
     for chunk in chain([first], chunks):

@@ -26,11 +26,11 @@ from crosswalks.text import clean
 from crosswalks.text_stream import MAX_RECORD, MAY_BE_CUT, head_text, text_lines
 from crosswalks.vocabularies import TYPES, kind_of_work, type_of
 
-# The standard has two spaces before the hyphen; real files have from none to four.
-_TAG = re.compile(r"[ \t]*(?:([A-Z][A-Z0-9]|PMID|PMCID|DOI)(?:[ \t]{2,4}-|[ \t]-(?=\s|$))|(TY|ER) ?-)(.*)")
-_START = re.compile(r"^[ \t]*TY[ \t]{0,4}-", re.MULTILINE)
+# The standard has two spaces and a hyphen; real files have from none to four, and other dashes.
+_TAG = re.compile(r"\s*+(?:([A-Z][A-Z0-9]|PMID|PMCID|DOI)(?:\s{2,4}[-–—]|\s[-–—](?=\s|$))|(TY|ER)-)(.*)")
+_START = re.compile(r"^[ \t]*+TY\s{0,4}[-–—]", re.MULTILINE)
 _TAGS_OF = {cast(Term, row["term"]): row["tags"].split("|") for row in rows("ris_tags.csv")}
-_TERMS = {tag: term for term, tags in _TAGS_OF.items() for tag in tags} | {"DOI": "doi"}
+_TERMS: dict[str, Term] = {tag: term for term, tags in _TAGS_OF.items() for tag in tags}
 # Tags that say the same thing, the fullest first: only the first that a record has is read.
 _ALTERNATIVES = (("JF", "T2", "BT", "JO", "JA", "J2", "J1", "JI"), ("TI", "T1", "CT"), ("AU", "A1"))
 # EndNote puts each further value of these on a line of its own, with no tag.
@@ -45,7 +45,7 @@ _BY_TYPE: dict[str, dict[str, Term]] = {
 
 def _fields(text: str) -> list[tuple[str, str]]:
     fields: list[tuple[str, list[str]]] = []
-    for line in text.split("\n"):
+    for line in text.replace("\xa0", " ").split("\n"):
         if match := _TAG.match(line):
             fields.append((match[1] or match[2], [match[3].strip()]))
         elif fields and line.strip():

@@ -113,7 +113,7 @@ def _closing(text: str, start: int) -> int:
 
 def _by_line(body: str, strings: Mapping[str, str], used: list[str]) -> list[tuple[str, str]]:
     """For an entry whose braces do not pair: a field runs to the next line that starts one."""
-    _, *parts = _LINE_FIELD.split(re.sub(r"\n[ \t]*\}\s*(?:%[^\n]*\s*)*\Z", "", body))
+    _, *parts = _LINE_FIELD.split(re.sub(r"\n[ \t]*\}\s*+(?:%[^\n]*+\s*+)*+\Z", "", body))
     fields = []
     for name, raw in zip(parts[::2], parts[1::2], strict=True):
         raw = raw.strip().removesuffix(",").rstrip()

@@ -20,7 +20,13 @@ _WRITTEN: dict[Term, str] = {
     term: fields[0]
     for term, fields in FIELDS_OF.items()
     if term not in ("title", "subtitle", "start_page", "host_title", "url", "doi", "extent")
-} | {"subject": "keywords", "description": "abstract", "series_number": "number", "patent_number": "number"}
+}
+_WRITTEN |= {
+    "subject": "keywords",
+    "description": "abstract",
+    "series_number": "number",
+    "patent_number": "number",
+}
 
 
 def _name(value: Value) -> str:

@@ -68,22 +68,23 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
 def _loosely(text: str, separator: str) -> tuple[list[str], bool]:
     """The cells, and whether spaces after closing quotation marks were the only fault."""
     mark = re.escape(separator)
-    cell = re.compile(rf' *+(?:"((?:[^"]|"")*+)" *|"(.*?)" *|([^{mark}]*))({mark}|\Z)')
-    text, cells, at, paired = text.removesuffix("\n"), [], 0, True
-    while match := cell.match(text, at):
-        if match[1] is None and match[0].lstrip().startswith('"'):
-            paired = False
+    quoted = re.compile(rf' *+"((?:[^"]|"")*+)" *+(?={mark}|\Z)')
+    closing = re.compile(rf'" *+(?={mark}|\Z)')
+    text, cells, at, paired, closable = text.removesuffix("\n"), [], 0, True, True
+    while at <= len(text):
+        end = found if (found := text.find(separator, at)) >= 0 else len(text)
+        cell = text[at:end].lstrip(" ")
+        if match := quoted.match(text, at):
+            cell, end = match[1].replace('""', '"'), match.end()
+        elif cell.startswith('"'):
+            paired, start = False, end - len(cell) + 1
             # `"Seobe" i druge priče` only begins with a quotation; it is not a quoted cell.
-            if (plain := text[at:].partition(separator)[0]).count('"') % 2 == 0 and not plain.endswith('"'):
-                cells.append(plain)
-                at += len(plain) + 1
-                if at > len(text):
-                    break
-                continue
-        cells.append(match[3] if match[3] is not None else (match[1] or match[2] or "").replace('""', '"'))
-        at = match.end()
-        if not match[4]:
-            break
+            if closable and (cell.count('"') % 2 or cell.endswith('"')):
+                match = closing.search(text, start)
+                closable = match is not None
+                cell, end = (text[start : match.start()], match.end()) if match else (cell, end)
+        cells.append(cell)
+        at = end + 1
     return cells, paired
 
 

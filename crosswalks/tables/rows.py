@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date, timedelta
 from itertools import chain, islice, zip_longest
 from typing import cast
 
@@ -10,11 +11,12 @@ from msgspec import DecodeError, json, structs
 
 from crosswalks import identifiers
 from crosswalks.citation import page_values
+from crosswalks.dates import iso_date, year_of
 from crosswalks.errors import FileError, RecordError
 from crosswalks.fields import read_field, record_of
 from crosswalks.loose_values import doi_value, listed, standard_numbers
 from crosswalks.model import Copy, Identifier, Item, Original, Record, Rejected, Value
-from crosswalks.name_lists import split_names
+from crosswalks.name_lists import Commas, split_names
 from crosswalks.registry import ReadOptions
 from crosswalks.tables.columns import (
     IGNORE,
@@ -33,9 +35,13 @@ SEPARATOR = "||"
 COPY_COLUMNS = ("inventory_number", "shelf_mark", "location", "section", "item_type", "copy_note", "library")
 
 _TERMS = frozenset(TERMS)
-_NUMBERS = frozenset({"issued", "volume", "issue", "start_page", "end_page", "pages", "id", "isbn"})
+_NUMBERS = frozenset(
+    {"issued", "volume", "issue", "start_page", "end_page", "pages", "id", "isbn", "inventory_number"}
+)
+_DATES = frozenset({"issued", "date", "embargo_end", "dc.date.issued"})
+_TOTAL = re.compile(r"(?i)(?:(?:grand |sub)?totals?|sum|ukupno|svega|укупно|свега|итого|всего|общо|summe):?")
 # What R, pandas, databases and spreadsheets write for a missing value.
-_MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "\\N"})
+_MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "\\N", "-", "–", "—", "/"})
 _GUARDED = re.compile(r"'+[=+\-@]")
 _AS_TEXT = re.compile(r'="([^"]*)"')
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
@@ -58,18 +64,22 @@ class Row:
 
 def tidy(cell: str, meaning: str) -> str:
     """A cell without what spreadsheets put around its text."""
-    cell = clean(cell)
+    cell = clean(cell).replace("\xa0", " ")
     if cell.startswith("'") and _GUARDED.match(cell):
         return cell[1:]
     if cell.startswith("=") and (match := _AS_TEXT.fullmatch(cell)):
         return match[1].strip()
     if cell in _MISSING and "title" not in meaning.replace("host_title", ""):
         return ""
+    if meaning in _DATES and re.fullmatch("[1-6][0-9]{4}", cell):  # Excel's count of days
+        return (date(1899, 12, 30) + timedelta(int(cell))).isoformat()
+    if meaning == "inventory_number" and re.fullmatch(r"\d\d?(?:[, ]\d{3})+", cell):
+        return re.sub("[, ]", "", cell)
     if meaning in _NUMBERS and not cell.isdigit():
         if meaning == "issued" and (match := _GROUPED_YEAR.fullmatch(cell)):
             return match[1] + match[2]
         if match := _WHOLE_NUMBER.fullmatch(cell):
-            return match[1] if meaning != "id" or cell.endswith(".0") else cell
+            return match[1] if meaning not in ("id", "inventory_number") or cell.endswith(".0") else cell
     return cell
 
 
@@ -109,11 +119,13 @@ def items(rows: Iterable[Row], options: ReadOptions, sheet: str = "") -> Iterato
             )
             if cell and meaning != IGNORE and (text := tidy(cell, meaning))
         ]
-        if len(cells) == 1 < len(headers) and row.cells[0].startswith("# "):
+        place = f"{where}row {row.number}"
+        if all(header == text for header, _, text in cells):
+            continue  # only dashes, or the header again where files were joined
+        if len(headers) > 1 and _is_remark(cells):
+            options.warn(f"{place.capitalize()} is a total or a remark, not a record: {cells[0][2][:60]}")
             continue
-        if cells and cells[0][0] == cells[0][2] and all(header == text for header, _, text in cells):
-            continue  # the header again, where files were joined
-        item = item_of(cells, f"{where}row {row.number}")
+        item = item_of(cells, place)
         extra = row.counted and any(map(str.strip, row.cells[len(headers) :]))
         if extra or (row.mended and len(row.cells) < len(headers)):
             reason = (
@@ -132,6 +144,16 @@ def items(rows: Iterable[Row], options: ReadOptions, sheet: str = "") -> Iterato
                 )
         yield item
     warn_of_unknown(list(unknown), options)
+
+
+def _is_remark(cells: list[tuple[str, str, str]]) -> bool:
+    (_, _, first), *rest = cells
+    if not rest and first.startswith(("# ", "```")):
+        return True
+    sums = (
+        meaning not in ("issued", "isbn") and not re.search(r"[^\W\d]", text) for _, meaning, text in rest
+    )
+    return _TOTAL.fullmatch(first) is not None and all(sums)
 
 
 def warn_of_unknown(names: list[str], options: ReadOptions) -> None:
@@ -178,31 +200,47 @@ def read(original: Original) -> Record:
         raise RecordError("It is not a row of a table.") from None
     values: list[Value] = []
     copies: dict[str, list[str]] = {}
-    for _, meaning, text in cells:
+    for header, meaning, text in cells:
         name, lang = split_language(meaning) if meaning.endswith("]") else (meaning, None)
         if name in COPY_COLUMNS:
             listing = name == "inventory_number" and SEPARATOR not in text
             copies.setdefault(name, []).extend(listed(text, ";\n,") if listing else text.split(SEPARATOR))
         elif name in _TERMS or name == "pages":
-            found = plain_values(name, text)
+            found = plain_values(name, text, plural=name in AGENTS and _is_plural(header))
             values += [structs.replace(value, lang=lang) for value in found] if lang else found
         elif name not in ("", "id", "set"):
             values += _field_values(name, text, lang)
     if not values and not copies:
         raise RecordError("None of its known columns is filled in.")
-    record = record_of(values)
+    record = record_of(_one_issue_date(values))
     record.copies = _copies(copies)
     return record
 
 
-def plain_values(name: str, text: str) -> list[Value]:
+def _one_issue_date(values: list[Value]) -> list[Value]:
+    """Exports often have a year column and a date column, which say the same."""
+    dates = [value for value in values if value.term == "issued"]
+    if len(dates) < 2 or len({year_of(value.text) for value in dates}) > 1:
+        return values
+    fullest = max(dates, key=lambda value: len(iso_date(value.text) or ""))
+    return [value for value in values if value.term != "issued" or value is fullest]
+
+
+def _is_plural(header: str) -> bool:
+    """Authors, autori, Autoren: under such a header, two full names around a comma are two people."""
+    return header_key(header).endswith(("s", "i", "y", "en"))
+
+
+def plain_values(name: str, text: str, *, plural: bool = True) -> list[Value]:
     """A cell that has `||` is split there and nowhere else."""
     exact, parts = SEPARATOR in text, _parts(text)
     if name == "pages":
         return [value for part in parts for value in page_values(part)]
     term = cast(Term, name)
     if term in AGENTS:
-        return [_agent(term, one) for one in (parts if exact else _people(text))]
+        return [
+            _agent(term, one) for one in (parts if exact else _people(text, "lists" if plural else "auto"))
+        ]
     if term in ("isbn", "issn"):
         return [value for part in parts for value in standard_numbers(part, term)]
     if term == "doi":
@@ -214,12 +252,12 @@ def plain_values(name: str, text: str) -> list[Value]:
     return [Value(term, part) for part in parts]
 
 
-def _people(text: str) -> list[str]:
+def _people(text: str, commas: Commas) -> list[str]:
     lines = text.splitlines()
     # A line break parts names, unless it only wraps a list that has separators of its own.
     if len(lines) > 1 and (";" in text or " and " in text):
         lines = [" ".join(lines)]
-    return [name for line in lines for name in split_names(line.strip(" ,;"), "lists")]
+    return [name for line in lines for name in split_names(line.strip(" ,;"), commas)]
 
 
 def _agent(term: Term, text: str) -> Value:
@@ -247,6 +285,8 @@ def _copies(columns: dict[str, list[str]]) -> tuple[Copy, ...]:
     """One shelf mark or place beside several inventory numbers holds for them all."""
     count = max(map(len, columns.values()), default=0)
     lists = [columns.get(name, []) for name in COPY_COLUMNS]
+    if len(lists[1]) == 1 and lists[1][0].count(";") == count - 1:
+        lists[1] = lists[1][0].split(";")
     lists[1:] = [texts * count if len(texts) == 1 else texts for texts in lists[1:]]
     fields = ([text.strip() for text in texts] for texts in zip_longest(*lists, fillvalue=""))
     return tuple(Copy(*texts) for texts in fields if any(texts))

@@ -8,11 +8,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from crosswalks.marc.migration import load_migration
-from crosswalks.marc.reconciliation import Reconciliation
 from msgspec import json, structs
 
 from crosswalks import json_lines
+from crosswalks.marc.migration import load_migration
+from crosswalks.marc.reconciliation import Reconciliation
 from crosswalks.model import Link, Record, Rejected, Value
 from crosswalks.registry import Context, Format, format_names, get_format
 from crosswalks.tables import cells, delimited
@@ -160,6 +160,7 @@ def export(
                 on_reject(rejected)
 
     writer = _Writer(writable(to), table, max_records, max_bytes, reject)
+    writer.by_field = get_format(to).name in _MARC
     result = writer.result
     with Output(output, inputs=protected, in_parts=writer.in_parts) as files:
         writer.write(counted(entries, progress, "Writing"), files, failed=lambda: False)
@@ -191,6 +192,8 @@ class _Writer:
         self._max_records = max_records
         self._max_bytes = max_bytes
         self._reject = reject
+        # Whether to say which MARC fields went nowhere. JSON Lines keeps the whole original.
+        self.by_field = target.name != "jsonl"
         self.in_parts = bool(max_records or max_bytes)
         self.result = Written(Reconciliation(target.name, self._migration))
 
@@ -242,7 +245,7 @@ class _Writer:
                 own_id = entry.context.id or "".join(record.aliases[:1])
                 self._reject(Rejected(place=entry.place, reason=str(error), id=own_id, file=entry.file))
                 continue
-            result.tally.add(record, payload)
+            result.tally.add(record if self.by_field else structs.replace(record, original=None), payload)
             result.written += 1
             yield payload + (b"" if target.name == "xlsx" else target.separator)
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from crosswalks.marc.originals import FORMATS as MARC_FORMATS
 from crosswalks.model import Item
 from oaigateway.errors import RecordError
 from oaigateway.files.inputs import STANDARD_INPUT
@@ -177,11 +178,12 @@ class Ids:
         return False
 
     def _repeats(self, item: Item, name: str) -> bool:
-        """Equal rows of one file that have no ids are two records; other equal records are one."""
+        """Equal records are one, except within a file that gives no ids, or a catalogue that has both."""
         mark = self._taken.get(name.encode(errors="replace"))
         if mark is None or not mark.startswith(content_digest(item)):
             return False
-        return not item.id.startswith(MADE) or mark != self._mark(item)
+        catalogued = item.original is not None and item.original.format in MARC_FORMATS
+        return not (catalogued or item.id.startswith(MADE)) or mark != self._mark(item)
 
     def _as_new(self, item: Item, series: _Series) -> bool:
         own_id = item.id

@@ -17,6 +17,7 @@ from oaigateway.files.versions import Versions
 from oaigateway.gateway import Gateway
 from oaigateway.ingest.drafts import rejection
 from oaigateway.ingest.intake import BATCH_SIZE, Intake
+from oaigateway.rules import take_notes
 from oaigateway.sets import legal_spec, source_spec
 from oaigateway.store import feeds, sightings
 from oaigateway.store.scratch import Scratch
@@ -47,7 +48,8 @@ def import_files(
         run.take(tuple(sets))
         if replace:
             run.delete_the_rest()
-    return {**run.intake.tally.as_dict(), "source": source, **reading.as_dict()}
+    notes = take_notes(gateway, source).lines()
+    return {**run.intake.tally.as_dict(), "source": source, **reading.as_dict(), "notes": notes}
 
 
 class _Import:

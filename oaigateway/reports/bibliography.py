@@ -1,7 +1,7 @@
 """A numbered list of references, by year."""
 
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from crosswalks.dates import year_of
 from crosswalks.model import Record
@@ -10,12 +10,15 @@ from oaigateway.reports.description import Reference, reference_parts
 from oaigateway.reports.documents import Paragraph, count_of, write_document
 from oaigateway.reports.ordering import filing_key, in_order
 
-_Line = tuple[str, Reference]
+
+class _Line(NamedTuple):
+    year: str
+    parts: Reference
 
 
 def _describe(record: Record) -> tuple[bytes, _Line]:
     year, parts = str(year_of(record.text("issued")) or ""), reference_parts(record)
-    return filing_key(year, "".join(parts)), (year, parts)
+    return filing_key(year, "".join(parts)), _Line(year, parts)
 
 
 def _paragraphs(count: int, lines: Iterable[_Line]) -> Iterator[Paragraph]:

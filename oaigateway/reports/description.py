@@ -85,7 +85,7 @@ def publishers(record: Record) -> list[str]:
 def _imprint(record: Record) -> str:
     """Places and publishers in the record's order, where that pairs them."""
     values = [value for value in record.all("place", "publisher") if value.text]
-    if values and values[0].term == "place":
+    if values and values[0].term == "place" and record.first("publisher"):
         where = _marked(*((" ; " if value.term == "place" else " : ", value.text) for value in values))
     else:
         where = _marked(("", " ; ".join(texts(record, "place"))), (" : ", " : ".join(publishers(record))))
@@ -184,5 +184,5 @@ def isbd(record: Record) -> Isbd:
         paragraph if in_series else _stopped(paragraph),
         tuple(notes),
         tuple(dict.fromkeys(numbers)),
-        tuple(one_line(f"{copy.inventory_number}={copy.shelf_mark}") for copy in copies),
+        tuple(one_line(_marked(("", copy.inventory_number), ("=", copy.shelf_mark))) for copy in copies),
     )

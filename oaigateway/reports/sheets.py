@@ -12,7 +12,8 @@ from crosswalks.xml import escape, legal
 from oaigateway.reports import pages
 
 # Excel's own limits.
-MAX_CELL, MAX_ROWS = 32_767, 1 << 20
+MAX_CELL, MAX_ROWS, MAX_HEIGHT = 32_767, 1 << 20, 409
+LINE_HEIGHT = 15  # points
 
 Cell = str | int | float
 Rows = Iterable[Sequence[Cell]]
@@ -34,7 +35,10 @@ def _write_csv(stream: BinaryIO, title: str, columns: Sequence[Column], rows: Ro
 
 
 def _write_html(stream: BinaryIO, title: str, columns: Sequence[Column], rows: Rows) -> None:
-    headers = "".join(f'<th scope="col">{escape(column.title)}</th>' for column in columns)
+    headers = "".join(
+        f'<th scope="col" style="min-width: {column.width * 0.55:.0f}ch">{escape(column.title)}</th>'
+        for column in columns
+    )
     stream.write(
         pages.start(title, wide=True) + f"<table>\n<thead><tr>{headers}</tr></thead>\n<tbody>\n".encode()
     )
@@ -65,6 +69,8 @@ def write_workbook(
             for number, row in enumerate(_fitting(rows), 1):
                 if number == MAX_ROWS:
                     raise FileError(f"A sheet holds {MAX_ROWS - 1:,} rows. Choose CSV, or fewer records.")
+                if wrap and (lines := _lines(row, columns)) > 1:
+                    sheet.set_row(number, min(lines * LINE_HEIGHT, MAX_HEIGHT))
                 for at, cell in enumerate(row):
                     if not isinstance(cell, str):
                         sheet.write_number(number, at, cell, long_text)
@@ -78,6 +84,8 @@ def write_workbook(
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, number, len(columns) - 1)
         sheet.set_landscape()
+        sheet.set_margins(0.3, 0.3, 0.5, 0.6)
+        sheet.hide_gridlines(0)
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
@@ -86,6 +94,14 @@ def write_workbook(
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
+
+
+def _lines(row: Sequence[Cell], columns: Sequence[Column]) -> int:
+    """About how many lines the row needs. LibreOffice does not work it out when it prints."""
+    return max(
+        sum(len(line) * 8 // (column.width * 7) + 1 for line in str(cell).split("\n")) if cell else 1
+        for cell, column in zip(row, columns, strict=False)
+    )
 
 
 def _fitting(rows: Rows) -> Iterator[Sequence[Cell]]:

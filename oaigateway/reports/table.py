@@ -8,7 +8,7 @@ from oaigateway.reports import description
 from oaigateway.reports.base import Report, Request
 from oaigateway.reports.description import one_line, texts
 from oaigateway.reports.ordering import filing_key, in_order
-from oaigateway.reports.sheets import Column, write_sheet
+from oaigateway.reports.sheets import Column, Rows, write_sheet
 
 COLUMNS = (
     Column("No.", 7),
@@ -52,7 +52,7 @@ def _describe(record: Record) -> tuple[bytes, list[str]]:
 
 def _write(request: Request, stream: BinaryIO) -> int:
     with in_order(request.entries, _describe, list[str]) as (count, rows):
-        numbered = ((number, *cells) for number, cells in enumerate(rows, 1))
+        numbered: Rows = ([number, *cells] for number, cells in enumerate(rows, 1))
         write_sheet(stream, request.format, request.title, COLUMNS, numbered)
     return count
 

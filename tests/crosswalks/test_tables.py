@@ -168,3 +168,20 @@ def test_a_workbook_that_expands_too_far_is_refused():
         archive.writestr("xl/sharedStrings.xml", bytes(70 << 20))
     with pytest.raises(FileError, match="past the limit"):
         scanned("xlsx", saved.getvalue())
+
+
+def test_an_ambiguous_comma_parts_two_names_only_under_a_plural_header():
+    assert rows('title,author\nT,"Alfa Beta, Gama Delta"')[0][1]["creator"] == "Alfa Beta, Gama Delta"
+    assert rows('title,authors\nT,"Alfa Beta, Gama Delta"')[0][1]["creator"] == ["Alfa Beta", "Gama Delta"]
+
+
+def test_what_a_spreadsheet_adds_is_undone():
+    warnings = []
+    content = 'title,year,date,barcode\n-,-,-,-\nSalt\xa0mines,2020,43915,"1,001"\nTotal,,,1001\n'
+    _, item = scanned("csv", content.replace("-,-,-,-", "Total,1999,,"), warn=warnings.append)
+    assert (said(item.record), item.record.copies) == (
+        {"title": "Salt mines", "issued": "2020-03-25"},
+        (Copy("1001"),),
+    )
+    assert warnings == ["Row 4 is a total or a remark, not a record: Total"]
+    assert len(scanned("csv", content.replace("\n-,", "\n,"))) == 1

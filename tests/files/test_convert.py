@@ -154,3 +154,18 @@ def test_chosen_records_come_in_the_order_asked(gateway):
 
 def test_one_record_is_cited_as_a_whole_file():
     assert cite(record(title="Salt", type="book"), "ris") == b"TY  - BOOK\r\nTI  - Salt\r\nER  - \r\n\r\n"
+
+
+def test_a_dos_catalogue_reaches_pmb_with_every_copy(cli):
+    notices = "".join(
+        f"<notice><f c='001'>{n}</f><f c='200' ind='1 '><s c='a'>Čačak & đačke šume</s><s c='e'></s></f>"
+        f"<f c='990' ind='  '><s c='a'>Ž-{n}</s></f><f c='991' ind='  '><s c='b'>70{n}</s></f>"
+        "<f c='999' ind='  '><s c='z'>local</s></f></notice>\r\n"
+        for n in range(3)
+    )
+    result = cli("convert", save("pergam.txt", notices.encode("cp852")), "--to", "pmb")
+    catalogue = etree.fromstring(result.stdout_bytes)
+    assert catalogue.xpath("//f[@c='200']/s/text()") == ["Čačak & đačke šume"] * 3
+    assert catalogue.xpath("//f[@c='996']/s[@c='f']/text()") == ["700", "701", "702"]
+    assert catalogue.xpath("//f[@c='996']/s[@c='k']/text()") == ["Ž-0", "Ž-1", "Ž-2"]
+    assert "Copies: 3 in, 3 out." in result.stderr and "999$z (3)" in result.stderr

@@ -31,6 +31,11 @@ def test_every_file_gives_its_records_and_they_are_valid(cli, corpus, assert_val
             assert_valid(etree.tostring(payload))
 
 
+def test_a_catalogue_that_holds_records_twice_keeps_them_all(cli, corpus):
+    (row,) = manifest("marc21/marc4j-pride-and-prejudice")
+    assert imported(cli, corpus / row["file"])["added"] >= int(row["records"])
+
+
 def test_saved_responses_of_every_platform(cli, corpus):
     rows = [row for row in formats_with_records(manifest("oai/")) if int(row["bytes"]) < 60_000]
     result = imported(cli, *(corpus / row["file"] for row in rows))

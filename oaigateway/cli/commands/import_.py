@@ -41,6 +41,8 @@ def command(
         reading = reading_of(files, input_format, encoding, columns, progress)
         gateway = common.open_gateway(refresh=True)
         result = import_files(gateway, reading, source, sets, profile, replace, same_ids)
+    for note in result["notes"]:
+        common.say(note)
     tell_problems(reading)
     if as_json:
         common.print_json(result)
