@@ -1,9 +1,10 @@
 """Running rules over records."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
-from adapters.conditions import Condition
+from msgspec import Struct
+
 from adapters.lookups import LookUps
 from adapters.notes import Note
 from adapters.rule import Rule, ValueRule
@@ -49,68 +50,79 @@ class Adapter:
 
     def adapt(self, record: Record, facts: Facts = _NO_FACTS) -> Outcome:
         work = Work(record, facts)
-        for applies, run in self._steps if record.kind in WORKS else self._entity_steps:
-            if applies is None or applies(work):
-                run(work)
-                if work.left_out:
-                    break
+        for run in self._steps if record.kind in WORKS else self._entity_steps:
+            run(work)
+            if work.asked:
                 work.commit()
+            elif work.left_out:
+                break
         return work.outcome()
 
 
-def _steps(rules: Sequence[Rule]) -> list[tuple[Condition | None, Callable[[Work], None]]]:
+def _steps(rules: Sequence[Rule]) -> list[Callable[[Work], None]]:
     """Neighbouring value rules with no condition become one pass over the values."""
-    steps: list[tuple[Condition | None, Callable[[Work], None]]] = []
-    current: _Pass | None = None
+    groups: list[Rule | list[ValueRule]] = []
     for rule in rules:
+        last = groups[-1] if groups else None
         if not isinstance(rule, ValueRule):
-            steps.append((rule.condition, rule.apply))
-            current = None
-            continue
-        if current is None or rule.condition:
-            current = _Pass()
-            steps.append((rule.condition, current.run))
-        current.add(rule)
-        if rule.condition:
-            current = None
-    return steps
+            groups += [] if rule.idle else [rule]
+        elif isinstance(last, list) and not rule.condition and not last[0].condition:
+            last.append(rule)
+        else:
+            groups.append([rule])
+    return [_Pass(group).run if isinstance(group, list) else _step(group) for group in groups]
 
 
-class _Result(NamedTuple):
+def _step(rule: Rule) -> Callable[[Work], None]:
+    applies = rule.condition
+    return rule.apply if applies is None else lambda work: rule.apply(work) if applies(work) else None
+
+
+class _Result(Struct, gc=False):
     new: tuple[Value, ...] | None
     rule: str
     reason: str
     notes: list[Note]
 
 
-class _Pass:
-    def __init__(self) -> None:
-        self._count = 0
-        self._chains: dict[Term, list[tuple[int, ValueRule]]] = {}
-        # Types, languages, keywords and names repeat from record to record. False: it stays as it is.
-        self._remembered: dict[Value, _Result | bool] = {}
+_SAME = _Result(None, "", "", [])
 
-    def add(self, rule: ValueRule) -> None:
-        for term in rule.terms:
-            self._chains.setdefault(term, []).append((self._count, rule))
-        self._count += 1
+
+class _Pass:
+    def __init__(self, rules: Sequence[ValueRule]) -> None:
+        self._applies = rules[0].condition
+        self._chains: dict[Term, list[tuple[int, ValueRule]]] = {}
+        for number, rule in enumerate(rules):
+            for term in rule.terms:
+                self._chains.setdefault(term, []).append((number, rule))
+        self._signs = {term: _any_sign([rule for _, rule in chain]) for term, chain in self._chains.items()}
+        # Types, languages, keywords and names repeat from record to record.
+        self._remembered: dict[Value, _Result] = {}
 
     def run(self, work: Work) -> None:
-        chains, remembered = self._chains, self._remembered
+        signs, remembered, applies = self._signs, self._remembered, self._applies
         for at, value in enumerate(work.values):
-            if value.term not in chains:
+            if value.term not in signs:
                 continue
-            result = remembered.get(value)
-            if result is None:
-                result = self._through(value, 0) or False
-                if len(value.text) <= _LONGEST_REMEMBERED:
-                    if len(remembered) >= MAX_REMEMBERED:
-                        remembered.clear()
-                    remembered[value] = result
-            if isinstance(result, bool):
+            text, sign = value.text, signs[value.term]
+            if len(text) > _LONGEST_REMEMBERED:
+                result = self._through(value, 0) or _SAME
+            elif sign and not sign(text):
                 continue
+            elif found := remembered.get(value):
+                result = found
+            else:
+                if len(remembered) >= MAX_REMEMBERED:
+                    remembered.clear()
+                result = remembered[value] = self._through(value, 0) or _SAME
+            if result is _SAME:
+                continue
+            # Most records have nothing for the rule, and then the condition need not be asked.
+            if applies and not applies(work):
+                return
+            applies = None
             if result.new is not None:
-                work.replace(at, result.new, result.rule, result.reason)
+                work.asked[at] = (result.new, result.rule, result.reason)
             work.notes += result.notes
 
     def _through(self, value: Value, start: int) -> _Result | None:
@@ -137,3 +149,8 @@ class _Pass:
                     names[further.rule] = reasons[further.reason] = None
             return _Result(tuple(new), ", ".join(names), "; ".join(reasons), notes)
         return _Result(None, "", "", notes) if notes else None
+
+
+def _any_sign(rules: Sequence[ValueRule]) -> Callable[[str], object] | None:
+    signs = [rule.sign for rule in rules if rule.sign]
+    return re.compile("|".join(dict.fromkeys(signs))).search if len(signs) == len(rules) else None

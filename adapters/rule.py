@@ -64,6 +64,8 @@ class Rule:
         self.name = options.rule
         # Whether it asks the upstream about linked resources.
         self.follows_links = False
+        # Set by a rule that, as it is set up, can change nothing.
+        self.idle = False
         if not options.term and self.default_terms is None:
             raise OptionError(f'the rule {self.name} needs a term, as in term = "subject"')
         self.named_terms = tuple(map(term_named, listed(options.term))) or tuple(self.default_terms or ())
@@ -100,6 +102,9 @@ class Verdict(NamedTuple):
 
 class ValueRule(Rule):
     """A rule that looks at one value at a time. The same value must get the same verdict: it is cached."""
+
+    # A regular expression that is found in every text for which the rule has a verdict. It saves time.
+    sign = ""
 
     def correct(self, value: Value) -> Verdict | None:
         raise NotImplementedError

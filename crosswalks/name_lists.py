@@ -21,7 +21,8 @@ _MARGIN = 1.0  # by which a list must be cheaper than one name
 _SURE = r"and|AND|And|&|&amp;|und|et|и|och|og|és|oraz|και"
 # These also join two family names of one person, or are initials or particles.
 _UNSURE = r"y|e|i|en|ve|a|ja|with"
-_ANY_SEPARATOR = re.compile(rf"[;|；、，/]|\s(?:{_SURE}|{_UNSURE})\s")
+# A separator other than a comma, two commas, or one comma with several words on either side.
+MAY_BE_LIST = re.compile(rf"[;|；、，/]|,[^,]*,|\s(?:(?:{_SURE}|{_UNSURE})\s|[^,]*,\s*\S+\s)")
 _STRONG = re.compile(r"\s*(?:[;|；、]\s*)+(?:(?:and|&) )?|\s+/\s+")
 _WEAK = re.compile(rf"\s*[,，][,\s]*(?:({_SURE}|i|y|e)\s+)?|\s+({_SURE}|{_UNSURE})\s+")
 _UNSURE_WORDS = frozenset(_UNSURE.split("|"))
@@ -53,10 +54,8 @@ def split_names(text: str, commas: Commas = "auto") -> list[str]:
 
 def examine(text: str, commas: Commas = "auto") -> Split:
     text = text.strip()
-    if commas != "always" and not _ANY_SEPARATOR.search(text):
-        family, _, given = text.partition(",")
-        if not given or ("," not in given and (" " not in family or " " not in given.strip())):
-            return Split((text,) if text else ())
+    if len(text) < 300 and commas != "always" and not MAY_BE_LIST.search(text):
+        return Split((text,) if text else ())
     if len(text) > MAX_TEXT:
         return Split((text,), f"it is longer than {MAX_TEXT:,} characters")
     return _remembered(text, commas) if len(text) < 300 else _examine(text, commas)

@@ -14,7 +14,8 @@ from oaigateway.errors import UsageError
 from oaigateway.rules import configured_adapter
 from oaigateway.sets import CRIS_SETS, CRIS_SPECS, MAX_SPEC, SET_SPEC
 from oaigateway.settings.endpoints import Endpoint, EndpointSet
-from oaigateway.store.stored import UNION, Stored
+from oaigateway.store.stored import Stored
+from oaigateway.union.view import UnionView
 from oaigateway.views import Selection, View, own_sets
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class EndpointView(View):
 
     def __init__(self, name: str, endpoint: Endpoint, adapter: Adapter, place: Place) -> None:
         self._adapter = adapter
+        self._base = UnionView() if endpoint.union else View()
         self._source_sets = endpoint.source_sets
         self._filters = {
             spec: _set_filter(spec, one, place.inside("sets", spec)) for spec, one in endpoint.sets.items()
@@ -37,7 +39,7 @@ class EndpointView(View):
         super().__init__(
             name,
             _formats(endpoint, place),
-            settings_digest=f"{adapter.fingerprint} {endpoint.source_sets:d} {sets}",
+            settings_digest=f"{adapter.fingerprint} {endpoint.source_sets:d} {endpoint.union:d} {sets}",
             sets={spec: one.name or spec for spec, one in endpoint.sets.items()},
             orcid_attribute=adapter.orcid_attribute,
             repository_name=endpoint.name,
@@ -45,26 +47,27 @@ class EndpointView(View):
 
     def explain(self, stored: Stored) -> Outcome:
         """What the endpoint's rules and filter do to a record, and why."""
-        return self._adapter.adapt(stored.record, _facts(stored))
+        return self._adapter.adapt(stored.record, _facts(stored, own_sets(stored, stored.record)))
 
     def select(self, stored: Stored) -> Selection | None:
-        if stored.source == UNION:
+        base = self._base.select(stored)
+        if base is None:
             return None
-        facts = _facts(stored)
-        record = self._adapter.adapt(stored.record, facts).record
+        facts = _facts(stored, base.set_specs)
+        record = self._adapter.adapt(base.record, facts).record
         if record is None:
             return None
-        specs = own_sets(stored, record) if self._source_sets else (CRIS_SPECS[record.kind],)
+        inherited = [spec for spec in base.set_specs if self._source_sets and spec not in CRIS_SETS]
+        specs = (*inherited, CRIS_SPECS[record.kind])
         if record.kind in WORKS:
             own = [spec for spec, one in self._filters.items() if one.adapt(record, facts).record is not None]
             specs = tuple(dict.fromkeys((*sorted(own), *specs)))
         return Selection(record, specs)
 
 
-def _facts(stored: Stored) -> Facts:
+def _facts(stored: Stored, specs: tuple[str, ...]) -> Facts:
     # A set may be named as its source does, or as it is served here.
-    sets = (*stored.content.sets, *own_sets(stored, stored.content.record))
-    return Facts(stored.source, sets, stored.verified)
+    return Facts(stored.source, (*stored.content.sets, *specs), stored.verified)
 
 
 def _formats(endpoint: Endpoint, place: Place) -> list[str]:

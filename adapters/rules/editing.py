@@ -5,7 +5,7 @@ from typing import Any, Literal
 from msgspec import structs
 
 from adapters.conditions import asks_kind, condition
-from adapters.options import OptionError, term_named
+from adapters.options import OptionError, term_named, with_families
 from adapters.rule import Options, Rule, Setup, ValueRule, Verdict
 from adapters.work import Work
 from crosswalks.fields import refined
@@ -82,7 +82,8 @@ class Set(Rule):
         self._value = refined(self.named_terms[0], text, options.lang)
         self._mode = options.mode
         if not self.accepts:
-            self.terms = frozenset({self._value.term, *(["issued"] if self._value.term == "date" else [])})
+            term = self._value.term
+            self.terms = with_families([term]) if term == "date" else frozenset({term})
 
     def apply(self, work: Work) -> None:
         new, found = self._value, self.selected(work)

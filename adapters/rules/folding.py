@@ -1,5 +1,6 @@
 """A whole author list in one value, and some of the same authors again in values of their own."""
 
+import re
 from collections.abc import Callable
 
 from adapters.people import Parts, may_be_same, parts_of, same_name
@@ -7,7 +8,7 @@ from adapters.rule import Options, Rule, Setup
 from adapters.rules.names import is_linked, named, names_in
 from adapters.work import Work
 from crosswalks.model import Value
-from crosswalks.name_lists import Commas
+from crosswalks.name_lists import MAY_BE_LIST, Commas
 
 Placed = tuple[int, Value]
 # Loose comparison of every name with every other is left out past this many pairs.
@@ -28,11 +29,14 @@ class FoldAuthors(Rule):
     def __init__(self, options: FoldOptions, setup: Setup) -> None:
         super().__init__(options, setup)
         self._commas = options.commas
+        self._may_be_list = (re.compile("") if options.commas == "always" else MAY_BE_LIST).search
 
     def apply(self, work: Work) -> None:
-        found = self.selected(work)
-        if len(found) < 2:
+        terms = self.terms
+        texts = [value.text for value in work.values if value.term in terms]
+        if len(texts) < 2 or not (work.has_ids or any(map(self._may_be_list, texts))):
             return
+        found = self.selected(work)
         for term in self.terms:
             same = found if len(self.terms) == 1 else [pair for pair in found if pair[1].term == term]
             if len(same) > 1:

@@ -36,6 +36,7 @@ class SplitKeywords(ValueRule):
         marks = sorted(options.separators, key=len, reverse=True)
         self._separator = re.compile("|".join(map(re.escape, marks)))
         self._commas = options.commas
+        self.sign = f"{self._separator.pattern}|{_COMMA.pattern}"
 
     def correct(self, value: Value) -> Verdict | None:
         if value.ids or value.link:
@@ -78,6 +79,11 @@ class DropRepeats(Rule):
     tunable = True
 
     def apply(self, work: Work) -> None:
+        terms = self.terms
+        texts = [one.text.casefold() for one in work.values if one.term in terms and one.term != "doi"]
+        dois = [one for one in work.values if one.term == "doi"]
+        if len(set(texts)) == len(texts) and len(dois) < 2:
+            return
         seen = set()
         for at, value in self.selected(work):
             term, text = value.term, value.text

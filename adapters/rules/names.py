@@ -8,7 +8,7 @@ from msgspec import structs
 from adapters.notes import DOUBTFUL_NAME, Note
 from adapters.rule import Options, Setup, ValueRule, Verdict
 from crosswalks.model import Value
-from crosswalks.name_lists import AFFILIATED, Commas, examine
+from crosswalks.name_lists import AFFILIATED, MAY_BE_LIST, Commas, examine
 from crosswalks.name_shapes import shape_of
 from crosswalks.names import direct, inverted, name_of
 
@@ -44,6 +44,7 @@ class SplitNames(ValueRule):
         super().__init__(options, setup)
         self._commas = options.commas
         self._affiliations = options.affiliations
+        self.sign = "" if options.commas == "always" else MAY_BE_LIST.pattern
 
     def correct(self, value: Value) -> Verdict | None:
         found, doubt = examine(value.text, self._commas)
@@ -83,6 +84,7 @@ class NameOrder(ValueRule):
     def __init__(self, options: OrderOptions, setup: Setup) -> None:
         super().__init__(options, setup)
         self._family_first = options.to == "family_first"
+        self.sign = "^[^,]*$" if self._family_first else ","
 
     def correct(self, value: Value) -> Verdict | None:
         text = value.text

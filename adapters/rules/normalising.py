@@ -32,6 +32,7 @@ class Dates(ValueRule):
 
     options_type = DateOptions
     default_terms = ("date",)
+    sign = r"^(?!\d{4}$)"
     tunable = True
 
     def __init__(self, options: DateOptions, setup: Setup) -> None:
@@ -41,6 +42,8 @@ class Dates(ValueRule):
     def correct(self, value: Value) -> Verdict | None:
         text = value.text
         if (len(text) == 4 and text.isdecimal()) or text.startswith("info:"):
+            return None
+        if self._options.cut_times not in ("all", value.term) and text[13:14] == ":":
             return None
         if len(text) > 10 and (time := _TIME.search(text[:60])):
             if self._options.cut_times not in ("all", value.term):

@@ -27,9 +27,7 @@ class LinkedNames(Rule):
         return [one.text for one in record.values if one.term in self.terms and one.text.startswith("http")]
 
     def apply(self, work: Work) -> None:
-        for at, value in self.selected(work):
-            if not value.text.startswith("http"):
-                continue
+        for at, value in self.selected(work) if work.mentions("/item") else ():
             address, _, title = value.text.partition(" ")
             if not omeka_address(address):
                 continue
@@ -71,7 +69,7 @@ class PublicAddress(Rule):
         self._links = setup.lookups.links
 
     def apply(self, work: Work) -> None:
-        for at, value in self.selected(work):
+        for at, value in self.selected(work) if work.mentions("/api/item") else ():
             address = omeka_address(value.text) if "/api/" in value.text else None
             if address is None or address.site:
                 continue

@@ -33,6 +33,7 @@ class Orcid(Rule):
         self.follows_links = options.links
         self._people = setup.lookups.people
         self._initials = options.initials
+        self.idle = not self._links and not self._people
 
     def addresses(self, record: Record) -> Iterable[str]:
         if self._links is None:
@@ -47,7 +48,7 @@ class Orcid(Rule):
         ]
 
     def apply(self, work: Work) -> None:
-        if not self._links and not self._people:
+        if not self._people and not work.has_ids:
             return
         used = set()
         claims: dict[str, list[tuple[int, Value, str]]] = {}

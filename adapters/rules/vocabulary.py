@@ -49,6 +49,8 @@ class Map(ValueRule):
         self.terms |= {term_named(one, "also") for one in listed(options.also)}
         self._table = _table(options, setup)
         self._form = _form(options, self.named_terms, has_table=bool(self._table))
+        # Room for spacing and punctuation. It spares folding every abstract.
+        self._longest = max(3 * len(key) + 40 for key in (*self._table, options.fallback or ""))
         self._label = options.table or ("the rule's values" if options.values else "the vocabulary")
         self._unmapped = options.unmapped or ("fallback" if options.fallback else "keep")
         self._fallback = options.fallback or ""
@@ -73,7 +75,7 @@ class Map(ValueRule):
     def _results(self, value: Value) -> list[str] | None:
         if value.term not in self.terms or (self.accepts and not self.accepts(value)):
             return None
-        if self._table and (found := self._table.get(blind_key(value.text))):
+        if len(value.text) <= self._longest and (found := self._table.get(blind_key(value.text))):
             return [] if found == DROP else [found]
         return self._from_vocabulary(value) if self._form else None
 
@@ -100,6 +102,8 @@ class Map(ValueRule):
         )
 
     def correct(self, value: Value) -> Verdict | None:
+        if len(value.text) > self._longest and not self._form and value.term not in self.named_terms:
+            return None
         if value.text in self._final or self._left_to_later(value):
             return None
         found = self._results(value)

@@ -76,6 +76,7 @@ class Clean(ValueRule):
         *("subject", "description", "source", "host_title", "coverage", "rights"),
     )
     tunable = True
+    sign = r"[^ -%'-;=-~]|  |^ | $"  # anything but plain ASCII, & and <
 
     def correct(self, value: Value) -> Verdict | None:
         text = _settled(value.text, _cleaned)
@@ -139,6 +140,7 @@ class Transliterate(ValueRule):
         super().__init__(options, setup)
         self._latin = options.to == "latin"
         self._linked = options.linked
+        self.sign = "[Ѐ-ӿ]" if self._latin else ""
 
     def correct(self, value: Value) -> Verdict | None:
         if (self._linked and not (value.link or value.id("uri"))) or identifiers.is_url(value.text):

@@ -18,6 +18,8 @@ class Endpoint(Adapting, frozen=True, kw_only=True):
     # For Identify; left out, it is the repository's.
     name: str | None = None
     formats: tuple[str, ...] = ("oai_dc", "marc21", "oai_cerif_openaire")
+    # Serves the union catalogue's records in place of the sources' works.
+    union: bool = False
     sets: dict[str, EndpointSet] = field(default_factory=dict)
     # Whether each source and its own sets are sets here too.
     source_sets: bool = True

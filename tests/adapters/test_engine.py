@@ -102,7 +102,7 @@ def test_what_is_remembered_has_a_limit(monkeypatch):
     adapter = build_adapter({"rules": [{"rule": "split_keywords"}]})
     for number in range(50):
         assert texts(adapter.adapt(work(subject=f"a; {number}"))) == ["a", str(number)]
-    assert len(adapter._steps[0][1].__self__._remembered) <= 10
+    assert len(adapter._steps[0].__self__._remembered) <= 10
 
 
 THESIS = work(

@@ -138,3 +138,13 @@ def test_a_bad_endpoint_is_refused(cli, lines, message):
     result = cli("rewrite")
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_an_endpoint_over_the_union_catalogue(make_gateway, cli):
+    Path("oaigateway.toml").write_text('[endpoints.e]\nunion = true\nexclude = { type = "thesis" }\n')
+    gateway = make_gateway(endpoints={"e": {"union": True, "exclude": {"type": "thesis"}}})
+    same = {"title": "Groundwater of an invented valley", "creator": "Perić, Ana", "doi": "10.5555/a"}
+    put(gateway, item("1", **same), item("2", title="A thesis", type="PhD thesis"), source="one")
+    put(gateway, item("1", **same), source="two")
+    assert cli("merge").exit_code == 0
+    assert Endpoint(gateway, "e").titles(set="two") == Endpoint(gateway, "e").titles() == [same["title"]]
