@@ -34,6 +34,8 @@ def sniff(head: bytes) -> int:
 def _text(value: Any) -> str:
     if isinstance(value, dict) and len(value) == 1:  # MongoDB's {"$numberInt": "16"}
         (value,) = value.values()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     return clean(str(value)) if isinstance(value, str | int | float) else ""
 
 

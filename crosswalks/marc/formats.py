@@ -9,7 +9,8 @@ from lxml import etree
 
 from crosswalks.marc import marcxml, originals
 from crosswalks.marc.authority import ENTITIES
-from crosswalks.marc.fields import MarcRecord
+from crosswalks.marc.copies import unimarc_copies
+from crosswalks.marc.fields import MarcRecord, insert
 from crosswalks.marc.marc21 import as_marc21
 from crosswalks.marc.strict import strict
 from crosswalks.model import Item, Original, Record, Rejected
@@ -45,10 +46,17 @@ def _write_iso2709(unimarc: bool, record: Record, context: Context) -> bytes:
 
 
 def _write_pmb(record: Record, context: Context) -> bytes:
-    from crosswalks.marc import migration, pmb
+    from crosswalks.marc import pergam, pmb
 
-    table = migration.recognised(record)
-    return pmb.serialise(table.migrated(record) if table else _unimarc(record, context))
+    table = pergam.recognised(record)
+    marc = table.migrated(record) if table else _unimarc(record, context)
+    # PMB finds no copies in 997, where BISIS and COBISS have those of serials, nor a shelf mark in 996 $d.
+    if record.copies and not marc.first("995") and (marc.first("996") or marc.first("997")):
+        marc = MarcRecord(marc.leader, list(marc.fields), unimarc=True)
+        for field in unimarc_copies(record.copies):
+            if field.tag == "995":
+                insert(marc.fields, field)
+    return pmb.serialise(marc)
 
 
 def _sniff(name: str, head: bytes) -> int:
@@ -60,13 +68,15 @@ def _sniff(name: str, head: bytes) -> int:
 
 
 def _scan(name: str, stream: BinaryIO, options: ReadOptions) -> Iterator[Item | Rejected]:
-    from crosswalks.marc import bisis, iso2709_files, xml_files
+    from crosswalks.marc import bisis, iso2709_files, pergam, xml_files
 
-    if name in ("iso2709", "unimarc"):
-        return iso2709_files.scan(stream, options, name == "unimarc")
     if name == "bisis":
         return bisis.scan(stream, options)
-    return xml_files.scan(stream, options, xml_files.PMB if name == "pmb" else xml_files.MARCXML)
+    if name in ("iso2709", "unimarc"):
+        found = iso2709_files.scan(stream, options, name == "unimarc")
+    else:
+        found = xml_files.scan(stream, options, xml_files.PMB if name == "pmb" else xml_files.MARCXML)
+    return pergam.noting_pergam(found)
 
 
 def _readable(name: str, title: str) -> Format:

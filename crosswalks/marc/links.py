@@ -14,7 +14,7 @@ from crosswalks.terms import PLURALS, Kind
 AGENCY = "oaigateway"
 _OUR_AGENCY = ready(Field("003", data=AGENCY))
 _PREFIXED = re.compile(r"\(([^()]{1,40})\)\s*(.+)", re.DOTALL)
-_KINDS = {f"({AGENCY}){plural}": kind for kind, plural in PLURALS.items()}
+_KINDS = {start + plural: kind for kind, plural in PLURALS.items() for start in ("", f"({AGENCY})")}
 _SCHEMES = frozenset({"isni", "scopus", "researcherid", "viaf", "fundref", "grid"})
 
 
@@ -29,7 +29,8 @@ def control_fields(record: Record, context: Context) -> list[Field]:
         return []
     if number[0] == "(" and (match := _PREFIXED.fullmatch(number)):
         return [Field("001", data=match[2]), Field("003", data=match[1])]
-    return [Field("001", data=number), _OUR_AGENCY]
+    # A number that the record came with is not ours to vouch for.
+    return [Field("001", data=number), _OUR_AGENCY] if context.id else [Field("001", data=number)]
 
 
 def aliases_of(marc: MarcRecord) -> tuple[str, ...]:
@@ -59,7 +60,7 @@ def link_number(value: Value, target: Linked | None, context: Context) -> str:
     if identifiers.is_url(value.link.id) or _PREFIXED.fullmatch(value.link.id):
         return value.link.id
     # Outside a store every record keeps its own id. Inside one, this link leads nowhere.
-    return "" if context.id else _qualified(value.link.id)
+    return "" if context.id else value.link.id
 
 
 def _keeps_number(record: Record) -> bool:

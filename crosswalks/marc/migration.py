@@ -1,6 +1,5 @@
 """Moving fields from where one catalogue keeps them to where another wants them."""
 
-from functools import cache
 from pathlib import Path
 
 from msgspec import structs
@@ -8,7 +7,7 @@ from msgspec import structs
 from crosswalks.data_files import FOLDER
 from crosswalks.errors import FileError, UsageError
 from crosswalks.marc import marcxml, originals
-from crosswalks.marc.copies import PERGAM_TAGS, pair_up
+from crosswalks.marc.copies import pair_up
 from crosswalks.marc.fields import Field, MarcRecord, insert
 from crosswalks.marc.marc21 import as_marc21
 from crosswalks.marc.migration_table import Place, Rule, Table, read_table
@@ -19,7 +18,6 @@ from crosswalks.registry import Context
 from crosswalks.saved_text import read_saved_text
 
 SUPPLIED = FOLDER / "migrations"
-PERGAM = "pergam-pmb"
 NONE = "none"
 
 # A field's position in its record, and a subfield's in its field.
@@ -220,24 +218,3 @@ def load_migration(name: str | Path) -> Migration:
         return Migration(str(name), read_table(read_saved_text(Path(name)), str(name)))
     except FileError as error:
         raise UsageError(f"{error} The supplied tables are: {', '.join(supplied_names())}.") from None
-
-
-@cache
-def _pergam() -> Migration:
-    return load_migration(PERGAM)
-
-
-def recognised(record: Record) -> Migration | None:
-    """The table that a record needs on its way to PMB, if nobody has chosen one."""
-    marc, original = originals.marc_of(record), record.original
-    if marc is None or original is None or not marc.unimarc or original.cache.get("migrated"):
-        return None
-    places = {
-        field.tag + code
-        for field in marc.fields
-        if field.tag >= PERGAM_TAGS[0]
-        for code, _ in field.subfields
-    }
-    if places & {"995f", "995k", "996f", "996k"}:
-        return None
-    return _pergam() if places & {"990a", "991b"} or original.encoding == "cp852" else None

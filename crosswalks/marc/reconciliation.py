@@ -11,13 +11,14 @@ from typing import Any
 from crosswalks.marc import originals
 from crosswalks.marc.copies import copy_codes, read_copies
 from crosswalks.marc.fields import Field, MarcRecord
-from crosswalks.marc.migration import Migration, recognised
+from crosswalks.marc.migration import Migration
 from crosswalks.marc.originals import Reading
+from crosswalks.marc.pergam import recognised
 from crosswalks.model import Original, Record, Value
 from crosswalks.xml import escape
 
 _WORD = re.compile(r"[^\W_]+")
-_ASCII_WORD = re.compile(r"[a-z0-9]{3,}")
+_ASCII_WORD = re.compile(r"[a-z]{3,}|[0-9]{3,}")
 # Terms that writers put in other words, and subfields that say how to read their field.
 _CODED_TERMS = frozenset({"language", "type", "access", "version"})
 _ROLE_CODES = {False: "2467e", True: "24"}

@@ -183,7 +183,7 @@ class Reader:
             family, _, given = _trim(field.get("a")).partition(",")
             suffix = next((text for text in map(_trim, field.all("c")) if SUFFIX.fullmatch(text)), "")
             given = (_trim(field.get("b")) or given).strip(", ")
-            name = Name(family.strip(), given, suffix, _trim(field.get("f")).strip("()"))
+            name = Name(family.strip(), given, suffix, _trim(field.get("f")).strip("()."))
         link = links.link_to(field.get("3"), "org_unit" if corporate else "person")
         ids = tuple(found for text in field.all("o") if (found := _identifier(text)))
         units = tuple(

@@ -31,7 +31,7 @@ _ASIDES = r"\s*(?:(?:<!--[^<>]*-->|<[\w:]+>[^<>]{0,500}</[\w:]+>)\s*){0,8}?"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _ROOT = re.compile(r"<([A-Za-z_][\w.:-]*)[^<>]*?(/?)>")
 _COMMENT = re.compile(r"<!--.*?(?:-->|$)", re.DOTALL)
-_PREFIXES = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,39}):[\w.-]+[\s=>/]")
+_PREFIXES = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,39}):[\w.-]+(?=[\s=>/])")
 _DIAGNOSTIC = re.compile(
     rf"<{_PREFIX}diagnostic[\s>].{{0,1000}}?<{_PREFIX}message>([^<]{{0,300}})", re.DOTALL
 )

@@ -81,7 +81,8 @@ def test_a_person_is_an_authority_record():
         "100 1# $a Jović, Ana",
         "375 ## $a f",
         "400 1# $i Name variant $a Јовић, Ана",
-        "510 2# $w r $i Affiliation $a Chair of Soils $y 2010-01-01/.. $4 professor $0 (oaigateway)OrgUnits/2",
+        "510 2# $w r $i Affiliation $a Chair of Soils $y 2010-01-01/.."
+        " $4 professor $0 (oaigateway)OrgUnits/2",
     ]
 
 

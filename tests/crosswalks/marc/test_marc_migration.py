@@ -7,7 +7,7 @@ from crosswalks.marc.copies import pair_up
 from crosswalks.marc.migration import load_migration, supplied_table
 from crosswalks.marc.reconciliation import Reconciliation
 from crosswalks.model import Copy
-from crosswalks.registry import Context, get_format
+from crosswalks.registry import Context, get_format, read_original
 from tests.support import marc
 
 PERGAM = marc.iso2709(
@@ -65,6 +65,22 @@ def test_a_pergam_export_reaches_pmb_with_no_flags(cli, tmp_path):
     assert back.copies == (Copy("1001", "II-Č/12"), Copy("1002", "II-Č/12"))
     assert "Copies: 2 in, 2 out." in result.stderr
     assert "993$a (1)" in result.stderr
+
+
+def test_a_record_without_copies_goes_the_way_of_its_file():
+    plain = marc.iso2709("001 1", "200 1# $a Plain", "675 ## $a 51", leader=marc.UNIMARC_BOOK)
+    first = marc.scan(plain + PERGAM)[0]
+    assert marc.lines(read_original(first.original), "pmb")[2:] == ["300 ## $a Pergam ID: 1", "676 ## $a 51"]
+    assert marc.lines(marc.records(plain)[0], "pmb")[2:] == ["675 ## $a 51"]
+
+
+def test_copies_of_cobiss_are_put_where_pmb_looks():
+    book = marc.read("200 1# $a A", "996 ## $d II-5 $f 7", leader=marc.UNIMARC_BOOK)
+    assert marc.lines(book, "pmb")[1:] == ["995 ## $f 7 $k II-5", "996 ## $d II-5 $f 7"]
+
+
+def test_a_year_without_its_mark_has_not_gone_nowhere():
+    assert reconciled(marc.read("245 00 $a Title", "260 ## $c c2000."), "oai_dc")["unmapped"] == {}
 
 
 def test_copies_survive_the_store(cli, tmp_path):
