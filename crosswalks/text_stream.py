@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import BinaryIO
 
+from crosswalks import encodings
 from crosswalks.errors import FileError, UsageError
 from crosswalks.registry import ReadOptions
 
@@ -16,34 +17,10 @@ LOOK_AHEAD = 16
 # The repair of a last record that lacks its end mark. Nothing is deleted on the word of such a file.
 MAY_BE_CUT = "the last record has no end mark"
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, by the byte-order mark or by where the zero bytes are."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[0:4000:2].count(0), head[1:4000:2].count(0)
-    if max(even, odd) * 20 > len(head[:4000]) and min(even, odd) * 5 < max(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def canonical_encoding(name: str) -> str:
-    from crosswalks.encodings import canonical
-
-    return canonical(name)
-
 
 def head_text(head: bytes) -> str:
     """The start of a file, read well enough to tell its format."""
-    text = head.decode(wide_encoding(head) or "utf-8", "replace")
+    text = head.decode(encodings.wide_encoding(head) or "utf-8", "replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -69,9 +46,9 @@ def text_chunks(stream: BinaryIO, options: ReadOptions) -> Iterator[str]:
     """The text in pieces. A code page is guessed only if none was given, and the user is told."""
     chunks = _chunks(stream)
     head = next(chunks, b"")
-    encoding = wide_encoding(head)
+    encoding = encodings.wide_encoding(head)
     if encoding is None and options.encoding and not head.startswith(codecs.BOM_UTF8):
-        encoding = canonical_encoding(options.encoding)
+        encoding = encodings.canonical(options.encoding)
     chunks = chain([head], chunks)
     return _decoded(chunks, encoding) if encoding else _detected(_whole_lines(chunks), options)
 
@@ -144,8 +121,6 @@ def _detected(blocks: Iterator[bytes], options: ReadOptions) -> Iterator[str]:
         yield text
     else:
         return
-    from crosswalks import encodings
-
     ahead = [block, *(more for _, more in zip(range(LOOK_AHEAD), blocks, strict=False))]
     accented = [line for one in ahead for line in one.splitlines() if not line.isascii()]
     legacy = [line for line in accented if not _is_utf8(line)]

@@ -51,16 +51,18 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
         try:
             for cells in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
                 number += 1
+                ended = taken[-1].endswith("\n")
                 taken.clear()
-                yield Row(number, cells)
+                yield Row(number, cells, ended=ended)
         except csv.Error:
             number += 1
             cells, paired = _loosely("".join(taken), separator)
             if not paired:
                 again.extendleft(reversed(taken[1:]))
                 cells, _ = _loosely(taken[0], separator)
+            ended = taken[0].endswith("\n")
             taken.clear()
-            yield Row(number, cells, mended=not paired)
+            yield Row(number, cells, mended=not paired, ended=ended)
         else:
             return
 

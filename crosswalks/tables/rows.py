@@ -28,6 +28,7 @@ from crosswalks.tables.columns import (
 )
 from crosswalks.terms import AGENTS, TERMS, Term
 from crosswalks.text import clean
+from crosswalks.text_stream import MAY_BE_CUT
 
 HEADER_WITHIN = 50  # rows that are not empty
 SEPARATOR = "||"
@@ -60,6 +61,8 @@ class Row:
     mended: bool = False
     # Its cells are told by counting separators, so one too many shifts the rest.
     counted: bool = True
+    # A line end follows it.
+    ended: bool = True
 
 
 def tidy(cell: str, meaning: str) -> str:
@@ -135,6 +138,9 @@ def items(rows: Iterable[Row], options: ReadOptions, sheet: str = "") -> Iterato
             yield Rejected(place=item.place, reason=reason, data=json.encode(row.cells))
             continue
         item.repairs = ("its quotation marks do not pair",) if row.mended else ()
+        if not row.ended and len(row.cells) < len(headers):
+            item.repairs += (MAY_BE_CUT,)
+            options.warn(f"The last row, {row.number}, stops short. The file may be cut off.")
         for header, meaning, text in cells:
             if not meaning:
                 unknown[header] = None

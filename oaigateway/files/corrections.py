@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from msgspec import msgpack
 from rapidfuzz import fuzz
 
-from crosswalks.model import Item
+from crosswalks.model import Item, Record
 from oaigateway.files.ids import Ids
 from oaigateway.files.likeness import MADE, facts, record_of
 from oaigateway.store import Store, records
@@ -17,6 +17,7 @@ from oaigateway.store.scratch import Scratch
 ALWAYS_COMPARED = 20_000
 MAX_MISSING = 100_000
 _Facts = tuple[str, ...]
+_BY_NUMBERS = -1
 
 
 class Corrections:
@@ -43,12 +44,14 @@ class Corrections:
         for data in self._held.in_order_put():
             item = msgpack.decode(data, type=Item)
             new = facts(record_of(item)) if missing else ()
+            numbered = missing.get((_BY_NUMBERS, _own_numbers(record_of(item))), []) if missing else []
             found = {
                 name
                 for at in range(len(new))
                 for name, file, old in missing.get((at, _without(new, at)), ())[:100]
                 if _corrects(at, old[at], new[at]) and self._related(item.file, file)
             }
+            found |= {name for name, file, _ in numbered[:100] if self._related(item.file, file)}
             if len(found) == 1:
                 self._ids.claim(item, found.pop())
             yield item
@@ -57,7 +60,7 @@ class Corrections:
         return file == earlier or self._ids.kinship[file, earlier] > 0
 
     def _missing(self) -> dict[tuple[int, _Facts], list[tuple[str, str, _Facts]]]:
-        """The records that did not come, under each way of leaving out one of their facts."""
+        """The records that did not come, by their own numbers and by all but one of their facts."""
         kin = {
             earlier
             for (file, earlier), count in self._ids.kinship.items()
@@ -71,13 +74,23 @@ class Corrections:
             for stored in batch:
                 name, content = stored.local_id, stored.content
                 if name.startswith(MADE) and content.file in files and not self._ids.is_taken(name):
-                    old = facts(content.uncorrected or content.record)
+                    record = content.uncorrected or content.record
+                    old = facts(record)
+                    if numbers := _own_numbers(record):
+                        missing[_BY_NUMBERS, numbers].append((name, content.file, old))
                     for at in range(len(old)) if old[0] else ():
                         missing[at, _without(old, at)].append((name, content.file, old))
                     count += 1
             if count > MAX_MISSING:
                 return {}
         return missing
+
+
+def _own_numbers(record: Record) -> _Facts:
+    """What belongs to one work alone. An address with no digit may be the journal's."""
+    texts = [value.text for value in record.all("doi", "handle", "urn", "url", "identifier")]
+    texts += [copy.inventory_number for copy in record.copies]
+    return tuple(sorted(text for text in texts if re.search(r"\d", text)))
 
 
 def _without(known: _Facts, at: int) -> _Facts:

@@ -64,7 +64,8 @@ def detect(head: bytes, file_name: str, *, asked: str | None = None, has_columns
     """The name of the format that scans the file, or of one of the two containers."""
     start = head_text(head[:8192])
     if asked == OAI_PMH or (
-        re.search(r"<(?:[\w.-]+:)?OAI-PMH[\s>]", start) and not start.lstrip().startswith(("{", "[", "@"))
+        re.search(r"(?:^|>)\s*<(?:[\w.-]+:)?OAI-PMH[\s>]|OAI-PMH\s+xmlns", start)
+        and not start.lstrip().startswith(("{", "[", "@"))
     ):
         return OAI_PMH
     if asked:

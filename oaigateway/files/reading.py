@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
+from crosswalks.encodings import canonical
 from crosswalks.model import Item, Provenance, Rejected
 from crosswalks.registry import ReadOptions, get_format
 from crosswalks.tables.columns import chosen_meanings
-from crosswalks.text_stream import canonical_encoding
 from oaigateway.client.errors import ClientError
 from oaigateway.client.saved import read_saved
 from oaigateway.errors import FileError
@@ -44,7 +44,7 @@ class Reading:
         on_reject: Callable[[Rejected], None] | None = None,
     ) -> None:
         self._format = detection.check_readable(format) if format else None
-        self._encoding = canonical_encoding(encoding) if encoding else None
+        self._encoding = canonical(encoding) if encoding else None
         self._columns = dict(columns or {})
         chosen_meanings(self._columns)
         self.inputs = inputs(files)

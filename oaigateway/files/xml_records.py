@@ -9,9 +9,10 @@ from typing import BinaryIO, NamedTuple
 from lxml import etree
 
 from crosswalks.dublin_core import DC
+from crosswalks.encodings import wide_encoding
 from crosswalks.model import Item, Original, Rejected
 from crosswalks.registry import ReadOptions, format_for_namespace
-from crosswalks.text_stream import MAX_RECORD, head_text, text_chunks, wide_encoding
+from crosswalks.text_stream import MAX_RECORD, head_text, text_chunks
 from crosswalks.xml import parse
 from oaigateway.client.errors import ClientError
 from oaigateway.client.payloads import OAI, format_of

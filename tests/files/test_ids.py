@@ -97,3 +97,8 @@ def test_two_repositories_with_one_identifier_are_kept_apart(cli):
     assert counts(imported(cli, "b.xml", "a.xml")) == {"unchanged": 2}
     imported(cli, save("c.xml", response(oai_record(1), host="two.example.org")))
     assert titles() == ["Salt"]
+
+
+def test_a_record_with_no_id_is_known_by_its_handle_whatever_else_changes(cli):
+    imported(cli, save("a.csv", "title,year,handle\nWorking title,2001,123/4\n"))
+    assert counts(imported(cli, save("a.csv", "title,year,handle\nSalt,2002,123/4\n"))) == {"updated": 1}

@@ -127,6 +127,7 @@ def test_replace_deletes_what_the_source_no_longer_has(gateway):
         "id,title,author\n",
         "id,title,author\n1,Salt,Ana Alfa\n2,Sand, and more,Boris Beta\n",
         "TY  - BOOK\nTI  - A\n",
+        "id,title,author\n1,Salt,Ana Alfa\n7,Sa",
         "nothing known",
     ],
 )
