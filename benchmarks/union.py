@@ -49,7 +49,8 @@ class Work(NamedTuple):
     pages: int
 
 
-def work(number: int, chance: random.Random) -> Work:
+def work(number: int) -> Work:
+    chance = random.Random(number)
     title = " ".join(chance.choices(_VOCABULARY, cum_weights=_FREQUENCY, k=chance.randint(2, 6))).capitalize()
     return Work(
         number,
@@ -101,12 +102,13 @@ def unimarc(book: Work, library: int, chance: random.Random) -> bytes:
 
 
 def write_libraries(folder: Path, numbers: Iterable[int], seed: int = 0) -> None:
-    """A work has the same holders under any seed, and other values: another seed edits it."""
+    """Another seed edits the records: it gives them another extent, subject and typing errors."""
     chance = random.Random(seed)
     with ExitStack() as stack:
         files = [stack.enter_context((folder / f"{name}.mrc").open("wb")) for name in LIBRARIES]
         for number in numbers:
-            book = work(number, chance)
+            book = work(number)
+            book = book._replace(pages=book.pages + seed)
             for holder in range(HOLDERS[number // 7 % len(HOLDERS)]):
                 library = (number // 3 + holder) % len(LIBRARIES)
                 files[library].write(unimarc(book, library, chance))

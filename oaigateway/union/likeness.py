@@ -1,5 +1,6 @@
 """How alike two titles, two lists of authors, two hosts or two publishers are."""
 
+import re
 from enum import IntEnum
 from functools import lru_cache
 from itertools import pairwise
@@ -9,6 +10,7 @@ from rapidfuzz.distance import OSA, Indel, Prefix
 from oaigateway.union.profiles import Author, Profile
 from oaigateway.union.wording import SMALL, WORDS, numeral, spelling
 
+_DIGITS = re.compile(r"\d+")
 _ratio = Indel.normalized_similarity
 _PART_WORDS = frozenset(map(spelling, WORDS["part"] | WORDS["edition"]))
 _FORMALITIES = WORDS["meeting"] | WORDS["formal"]
@@ -156,6 +158,8 @@ def shared_authors(left: tuple[Author, ...], right: tuple[Author, ...]) -> int:
 def same_person(left: Author, right: Author, *, strictly: bool = False) -> bool:
     """`strictly` is for passing on an ORCID: one family name, and given names that agree or abbreviate."""
     (family, given), (other_family, other_given) = left, right
+    if _numbered_apart(family, other_family) or _numbered_apart(given, other_given):
+        return False
     if strictly:
         first, other = given.partition(" ")[0], other_given.partition(" ")[0]
         short, full = sorted((first, other), key=len)
@@ -172,6 +176,11 @@ def same_person(left: Author, right: Author, *, strictly: bool = False) -> bool:
         return False
     rest, other_rest = ({word[0] for word in one if word not in common} for one in (words, other_words))
     return not rest or not other_rest or not rest.isdisjoint(other_rest)
+
+
+def _numbered_apart(left: str, right: str) -> bool:
+    """Working Group 2 is no misspelling of Working Group 3."""
+    return left != right and not left.isalpha() and _DIGITS.sub("#", left) == _DIGITS.sub("#", right)
 
 
 def _same_family(left: str, right: str) -> bool:
@@ -199,6 +208,8 @@ def _initials(words: list[str]) -> set[str]:
 @lru_cache(maxsize=65536)
 def same_name(left: str, right: str) -> bool:
     """Whether two names of a journal, a meeting or a publisher may be one, in full or abbreviated."""
+    if _numbered_apart(left, right):
+        return False
     if (
         left == right
         or OSA.distance(left.replace(" ", ""), right.replace(" ", "")) <= min(len(left), len(right), 5) // 5

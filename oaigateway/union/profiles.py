@@ -256,9 +256,11 @@ def keys_of(profile: Profile) -> set[int]:
         title, *variants = (one.replace(" ", "") for one in profile.titles)
         keys += (f"title {one}" for one in (title, profile.main_title.replace(" ", ""), *variants))
         where = (profile.host or "".join(profile.publishers[:1]))[:12]
-        keys.append(f"where {title} {year} {where} {profile.volume} {profile.issue} {page} {profile.part}")
+        initial = profile.authors[0][1][:1] if author else ""
+        numbering = f"{profile.volume} {profile.issue} {page} {profile.part}"
+        keys.append(f"where {title} {year} {where} {numbering} {author[:2]} {initial}")
         if author:
-            person = f"{author} {profile.authors[0][1][:1]} {year}"
+            person = f"{author} {initial} {year}"
             keys += (f"head {person} {title[:2]}", f"tail {person} {title[-2:]}", f"work {person} {title}")
             keys += (f"head {author} {title[:8]}", f"tail {author} {title[-8:]}")
         if len(title) > 24 or not author:

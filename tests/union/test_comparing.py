@@ -181,6 +181,8 @@ APART = {
         BOOK | {"title": "Pesme", "creator": "Alfa, Milan"},
         {"creator": "Alfa, Milica"},
     ),
+    "numbered bodies": (BOOK | {"creator": "Working Group 12"}, {"creator": "Working Group 13"}),
+    "numbered publishers": (BOOK | {"publisher": "Studio 12"}, {"publisher": "Studio 13"}),
     "different bodies": (
         BOOK | {"title": "Annual report", "creator": "University of Alfa"},
         {"creator": "University of Beta"},

@@ -118,16 +118,21 @@ def test_a_title_that_recurs_in_its_journal_needs_a_place_to_match(small):
 
 
 def test_duplicates_are_found_among_many_with_one_title_and_however_many_copies(small):
+    letters = str.maketrans("0123456789", "bdfgklmnpr")
     many = 3 * matching.MAX_BLOCK
     poems = [
         BOOK
-        | {"title": "Izabrane pesme", "creator": f"Pesnik{f'{n:02}' * 3}, Ana", "issued": str(1900 + n // 2)}
+        | {
+            "title": "Izabrane pesme",
+            "creator": f"Pes{f'{n:02}'.translate(letters) * 3}, Ana",
+            "issued": str(1900 + n // 2),
+        }
         for n in range(many)
     ]
     put(small, *(item(str(n), **terms) for n, terms in enumerate(poems)), source="a")
     put(small, *(item(str(n), **BOOK) for n in range(many)), source="copies")
     add(small, "b:1", poems[7], title="Izabrane psme")
-    add(small, "b:2", poems[9], creator="Pesnk090909, A.")
+    add(small, "b:2", poems[9], creator="Pesbrbrb, A.")
     add(small, "b:3", title="Seboe")
     assert merge(small).works == many + 1
     assert clusters(small)[:2] == [["a:7", "b:1"], ["a:9", "b:2"]]
