@@ -1,0 +1,50 @@
+"""A harvester's dates and set, as the upstream must be asked for them."""
+
+import re
+from collections.abc import Iterator
+
+from oaigateway.provider.request import Request
+from oaigateway.proxy.headers import served_spec
+from oaigateway.proxy.upstream import Remembered, Upstream
+
+MAX_SET_PAGES = 500
+_DERIVED_SPEC = re.compile(r"~[0-9a-f]{10}(?::|$)")
+
+
+def date_arguments(request: Request, has_seconds: bool | None, floor: int | None) -> Iterator[dict[str, str]]:
+    """What to try in turn, for as long as the upstream answers `badArgument`."""
+    dates = {name: request.arguments[name] for name in ("from", "until") if name in request.arguments}
+    if has_seconds is False and any("T" in text for text in dates.values()):
+        raise request.error("badArgument", "This repository takes dates by the day, like 2024-05-01.")
+    if floor is not None:
+        if request.until is not None and request.until < floor:
+            raise request.error("noRecordsMatch", "Every record has changed since then.")
+        if request.from_ is not None and request.from_ <= floor:
+            del dates["from"]
+    if has_seconds is not False and len(dates.get("until", "")) == 10:
+        # Omeka S, like others, reads such a day as its first second.
+        times = {"from": "T00:00:00Z", "until": "T23:59:59Z"}
+        yield {name: day + times[name] for name, day in dates.items()}
+    yield dates
+
+
+class SetSpecs:
+    """An illegal setSpec is served as a legal one with a digest in it. This finds the way back."""
+
+    def __init__(self, upstream: Upstream) -> None:
+        self._upstream = upstream
+        self._illegal = Remembered(self._list)
+
+    def upstreams(self, spec: str) -> str:
+        return (self._illegal.get() or {}).get(spec, spec) if _DERIVED_SPEC.search(spec) else spec
+
+    def _list(self) -> dict[str, str]:
+        found: dict[str, str] = {}
+        arguments: dict[str, str] = {}
+        for _ in range(MAX_SET_PAGES):
+            response = self._upstream.ask("ListSets", arguments)
+            found |= {served: spec for spec, _ in response.sets() if (served := served_spec(spec)) != spec}
+            if not response.token or response.token == arguments.get("resumptionToken"):
+                break
+            arguments = {"resumptionToken": response.token}
+        return found
