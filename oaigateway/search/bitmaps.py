@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 from pyroaring import BitMap
 
+from oaigateway.search import common_words
 from oaigateway.store import Connection, Store, search
 from oaigateway.store.search import GONE, Phrase, State
 
@@ -58,7 +59,15 @@ class Index:
         return united(known[value] for value in values if value in known)
 
     def matching(self, connection: Connection, phrases: Sequence[Phrase]) -> BitMap:
-        return self._matches.get(connection, tuple(sorted(set(phrases))), self.state.last_number) & self.live
+        common, found, others = self.facet(common_words.FACET), self.live, []
+        for phrase in sorted(set(phrases)):
+            if len(phrase.words) == 1 and not phrase.prefix and phrase.words[0] in common:
+                found = found & common[phrase.words[0]]
+            else:
+                others.append(phrase)
+        return (
+            found & self._matches.get(connection, tuple(others), self.state.last_number) if others else found
+        )
 
     def at(self, connection: Connection, state: State) -> Index:
         facets = {name: dict(values) for name, values in self._facets.items()}

@@ -13,7 +13,7 @@ from oaigateway.search import syntax
 from oaigateway.search.bitmaps import Index, current_index, united
 from oaigateway.search.indexing import catch_up, catch_up_quickly
 from oaigateway.search.syntax import AllOf, AnyOf, Node, Not, Words, Years
-from oaigateway.search.words import whole_title
+from oaigateway.search.words import whole_title, words_of
 from oaigateway.store import Connection, links, records, union
 from oaigateway.store import search as store_search
 from oaigateway.store.search import Phrase
@@ -92,7 +92,7 @@ class _Finder:
         self._connection = connection
         self._index = index
         self._sort = query.sort
-        self._node = syntax.parse(query.text, query.within)
+        self._node = self._parse(query)
         self._matched = self._evaluate(self._node)
         if query.linked_to:
             self._matched = self._matched & self._linked_to(query.linked_to)
@@ -100,6 +100,15 @@ class _Finder:
         if query.scope in SCOPES:
             self._filters["scope"] = index.documents("scope", [query.scope])
         self.found = self._filtered()
+
+    def _parse(self, query: Query) -> Node:
+        """`and`, `or` and `not` in small letters are operators, unless the query is part of a title."""
+        as_words = syntax.parse(query.text, query.within)
+        as_operators = syntax.parse(query.text, query.within, any_case=True)
+        if as_operators == as_words:
+            return as_words
+        is_title = self._evaluate(Words(tuple(words_of(query.text)), "title"))
+        return as_words if is_title else as_operators
 
     def _evaluate(self, node: Node) -> BitMap:
         index = self._index

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import secrets
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 from oaigateway.errors import StoreError
+from oaigateway.search import common_words
 from oaigateway.search.documents import VERSION, document
 from oaigateway.store import Connection, Store, records, search, union
 from oaigateway.store.database import LOCK_TIMEOUT
@@ -20,25 +22,34 @@ BATCH_SIZE = 1000
 # What a search does for itself before it answers from the index as it is.
 QUICK_BATCHES = 2
 QUICK_WAIT = 1.0
+# Held while a large backlog is worked off, so that searches do not race for the same batches.
+BACKLOG = "search backlog"
 
 
 def catch_up(gateway: Gateway, progress: Callable[[int], None] | None = None) -> int:
     """Index every change since the last call, and return their number. Several may run at once."""
-    done = 0
-    while (count := _advance(gateway.store, LOCK_TIMEOUT)) is not None:
-        done += count
-        if progress:
-            progress(done)
+    store, done = gateway.store, 0
+    with ExitStack() as stack:
+        while (count := _advance(store, LOCK_TIMEOUT)) is not None:
+            if done < BATCH_SIZE <= done + count:
+                stack.enter_context(store.locks.holding(BACKLOG))
+            done += count
+            if progress:
+                progress(done)
     return done
 
 
 def catch_up_quickly(gateway: Gateway) -> None:
-    try:
+    """For a search, which says so if the index is still behind afterwards."""
+    store = gateway.store
+    with store.read() as connection:
+        state = search.state(connection)
+        if (state.version, state.revision) == (VERSION, records.latest_revision(connection)):
+            return
+    with suppress(StoreError):  # a long write is under way
         for _ in range(QUICK_BATCHES):
-            if _advance(gateway.store, QUICK_WAIT) is None:
+            if store.locks.is_held(BACKLOG) or _advance(store, QUICK_WAIT) is None:
                 return
-    except StoreError:
-        return  # a long write is under way; the search says that it is behind
 
 
 def rebuild(gateway: Gateway, progress: Callable[[int], None] | None = None) -> int:
@@ -59,12 +70,14 @@ def _advance(store: Store, wait: float) -> int | None:
             return None
         changed = records.changed_since(connection, state.revision, BATCH_SIZE)
         removed, documents = _consequences(connection, changed, afresh)
+        common = common_words.additions(connection, state, documents)
         encoded = [(one, search.encode(connection, one.words)) for one in documents]
     with store.write(wait) as connection:
         if search.state(connection) != seen:
             return 0  # another process was quicker
         if afresh:
             search.clear(connection)
+        search.add_to_facets(connection, common, state.step + 1)
         search.write(
             connection, state._replace(revision=changed[-1].revision if changed else 0), removed, encoded
         )

@@ -83,13 +83,16 @@ EVERYTHING = AllOf(())
 NOTHING = AnyOf(())
 
 
-def parse(text: str, field: str = "") -> Node:
-    """`field` applies to the words that name none. Raises QueryError only for a query past the limits."""
+def parse(text: str, field: str = "", *, any_case: bool = False) -> Node:
+    """Raises QueryError only for a query past the limits.
+
+    `field` applies to the words that name none. With `any_case`, operators need not be in capitals.
+    """
     if len(text) > MAX_LENGTH:
         raise QueryError(N_("The search is too long. Use up to 1,000 characters and 64 words."))
     if not text.strip(" *"):
         return EVERYTHING
-    parser = _Parser(_tokens(text))
+    parser = _Parser(_tokens(text, any_case))
     parts = []
     while parser.tokens:
         parts.append(parser.any_of(FIELDS.get(field, ""), 0))
@@ -97,7 +100,7 @@ def parse(text: str, field: str = "") -> Node:
     return _joined(AllOf, parts) or NOTHING
 
 
-def _tokens(text: str) -> list[tuple[str, str]]:
+def _tokens(text: str, any_case: bool) -> list[tuple[str, str]]:
     tokens = []
     text = text.translate(_QUOTES)
     at = 0
@@ -107,8 +110,8 @@ def _tokens(text: str) -> list[tuple[str, str]]:
             tokens.append(("NOT" if sign == "-" else sign, ""))
         elif match["phrase"] is not None:
             tokens.append(("words", match["phrase"] + (match["star"] or "")))
-        elif match["word"]:
-            tokens.append((_OPERATORS.get(match["word"], "words"), match["word"]))
+        elif word := match["word"]:
+            tokens.append((_OPERATORS.get(word.upper() if any_case else word, "words"), word))
         elif (field := FIELDS.get("".join(words_of(match["field"])))) and _is_label(field, text[at : at + 1]):
             tokens.append(("field", field))
         else:  # "Serbia: a history", or the start of a web address

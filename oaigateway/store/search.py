@@ -109,13 +109,11 @@ def write(
     else:
         run_many(connection, "INSERT INTO search_words (number, words) VALUES (?, ?::tsvector)", encoded)
 
-    added: defaultdict[tuple[FacetValue, int], list[int]] = defaultdict(list)
-    for number in gone:
-        added[GONE, number >> BLOCK_BITS].append(number)
+    added: defaultdict[FacetValue, list[int]] = defaultdict(list, {GONE: gone})
     for number, document, _ in numbered:
         for facet_value in document.facets:
-            added[facet_value, number >> BLOCK_BITS].append(number)
-    _add_to_facets(connection, added, reached.step + 1)
+            added[facet_value].append(number)
+    add_to_facets(connection, added, reached.step + 1)
     last_number = reached.last_number + len(documents)
     _set_state(connection, reached._replace(last_number=last_number, step=reached.step + 1))
 
@@ -134,23 +132,33 @@ def _remove(connection: Connection, numbers: Sequence[int]) -> None:
     fetch_in(connection, "DELETE FROM search_texts WHERE number IN (?)", numbers)
 
 
-def _add_to_facets(
-    connection: Connection, added: Mapping[tuple[FacetValue, int], list[int]], step: int
-) -> None:
+def add_to_facets(connection: Connection, added: Mapping[FacetValue, Iterable[int]], step: int) -> None:
+    """A bitmap is stored in blocks, so that adding to it rewrites only its end."""
     rows = []
-    for ((facet, value), block), numbers in added.items():
-        bitmap = BitMap(numbers)
-        sql = "SELECT numbers FROM search_facets WHERE facet = ? AND value = ? AND block = ?"
-        for (before,) in fetch(connection, sql, [facet, value, block]):
-            bitmap |= BitMap.deserialize(before)
-        bitmap.run_optimize()
-        rows.append((facet, value, block, step, bitmap.serialize()))
+    sql = "SELECT numbers FROM search_facets WHERE facet = ? AND value = ? AND block = ?"
+    for (facet, value), numbers in added.items():
+        rest = BitMap(numbers)
+        while rest:
+            block = rest.min() >> BLOCK_BITS
+            bitmap = rest & BitMap(range(block << BLOCK_BITS, (block + 1) << BLOCK_BITS))
+            rest -= bitmap
+            for (before,) in fetch(connection, sql, [facet, value, block]):
+                bitmap |= BitMap.deserialize(before)
+            bitmap.run_optimize()
+            rows.append((facet, value, block, step, bitmap.serialize()))
     run_many(
         connection,
         "INSERT INTO search_facets (facet, value, block, step, numbers) VALUES (?, ?, ?, ?, ?)"
         " ON CONFLICT (facet, value, block) DO UPDATE SET step = excluded.step, numbers = excluded.numbers",
         rows,
     )
+
+
+def facet_values(connection: Connection, facet: str) -> set[str]:
+    return {
+        row[0]
+        for row in fetch(connection, "SELECT DISTINCT value FROM search_facets WHERE facet = ?", [facet])
+    }
 
 
 def facets_since(connection: Connection, step: int) -> list[tuple[str, str, BitMap]]:

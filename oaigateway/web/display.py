@@ -94,6 +94,12 @@ def web_address(value: Value) -> str | None:
     return text if identifiers.is_url(text) else None
 
 
+def online_address(record: Record) -> str | None:
+    """The best place to send a reader: a lasting identifier leads to the work's own page."""
+    terms: tuple[Term, ...] = ("doi", "handle", "url", "file") if record.kind in WORKS else ()
+    return next(filter(None, (web_address(value) for term in terms for value in record.all(term))), None)
+
+
 def shown(value: Value, target: Stored | None = None) -> Shown:
     """A value with its link: to the record it points to, to the web, or to a search for more like it."""
     text = text_of(value) or (title_of(target.record) if target else "")

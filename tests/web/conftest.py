@@ -31,7 +31,7 @@ def _quick_and_offline(monkeypatch):
 
 @pytest.fixture
 def make_app(make_gateway):
-    """`make_app(web={...})`: an application with an account named after each role. `app.gateway` is its gateway."""
+    """`make_app(web={...})`: an application, with its `.gateway` and an account named after each role."""
 
     def make(**settings):
         gateway = make_gateway(**settings)

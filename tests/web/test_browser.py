@@ -130,8 +130,8 @@ def test_add_verify_delete_and_restore_a_record_with_copies(site):
         press(page, "Add a record")
         page.get_by_label("Title", exact=True).fill("Salt roads")
         page.get_by_label("Author", exact=True).first.fill("Beta, Petar")
-        page.get_by_label("Author", exact=True).last.fill("Alfa, Ana")
-        page.get_by_role("textbox", name="ORCID").last.fill("0000-0002-1825-0097")
+        page.get_by_label("One more of these").nth(2).click()
+        page.keyboard.type("Alfa, Ana\t0000-0002-1825-0097")
         page.get_by_label("Move up").nth(3).click()
         page.get_by_label("Type", exact=True).select_option(label="Book")
         press(page, "Add a field")
@@ -259,7 +259,8 @@ _FAULTS = """() => [
   ...(document.documentElement.scrollWidth > innerWidth ? ["wider than the screen"] : []),
   ...(document.querySelectorAll("h1").length === 1 ? [] : ["not one h1"]),
   ...[...document.querySelectorAll("input:not([type=hidden]), select, textarea")]
-    .filter((control) => !control.labels.length && !control.ariaLabel).map((control) => `${control.name} has no label`),
+    .filter((control) => !control.labels.length && !control.ariaLabel)
+    .map((control) => `${control.name} has no label`),
 ]"""
 
 

@@ -8,7 +8,7 @@ from msgspec import structs
 from crosswalks.model import Copy, Identifier, Item, Value
 from oaigateway import search
 from oaigateway.ingest import editing
-from oaigateway.search import Query, indexing
+from oaigateway.search import Query, common_words, indexing
 from oaigateway.search.syntax import QueryError
 from oaigateway.store import search as store_search
 from oaigateway.store.stored import PEOPLE, UNION, record_key
@@ -27,11 +27,40 @@ def found(gateway, text="", **more):
 def library(gateway):
     put(
         gateway,
-        item("bridge", title="Мост на Ђетињи", creator="Ђорђевић, Љубица", issued="1961", type="book", publisher="Alfa", language="srp", isbn="86-7621-055-1"),
-        item("rivers", title="Dry rivers", creator=["Beta, Ana", "Gama, Petar"], issued="2015-03", type="article", keyword="hydrology", doi="10.5555/dry(1)-2", language="en"),
-        item("lakes", title="Lakes and rivers of Čačak", creator="Rivers, Džon", issued="2020", type="article", abstract="A dry year: a diary.", publisher="Beta"),
-        Item(id="shelf", record=structs.replace(record(title="图书馆学概论"), copies=(Copy("001234", "II-55"),))),
-    )  # fmt: skip
+        item(
+            "bridge",
+            title="Мост на Ђетињи",
+            creator="Ђорђевић, Љубица",
+            issued="1961",
+            type="book",
+            publisher="Alfa",
+            language="srp",
+            isbn="86-7621-055-1",
+        ),
+        item(
+            "rivers",
+            title="Dry rivers",
+            creator=["Beta, Ana", "Gama, Petar"],
+            issued="2015-03",
+            type="article",
+            keyword="hydrology",
+            doi="10.5555/dry(1)-2",
+            language="en",
+        ),
+        item(
+            "lakes",
+            title="Lakes and rivers of Čačak",
+            creator="Rivers, Džon",
+            issued="2020",
+            type="article",
+            abstract="A dry year: a diary.",
+            publisher="Beta",
+        ),
+        Item(
+            id="shelf",
+            record=structs.replace(record(title="图书馆学概论"), copies=(Copy("001234", "II-55"),)),
+        ),
+    )
     return gateway
 
 
@@ -62,6 +91,9 @@ def test_the_query_language(library):
         "NOT rivers": "bridge shelf",
         "most OR dry lakes": "bridge lakes",
         "lakes and rivers": "lakes",
+        "dry and hydrology": "rivers",
+        "most or lakes": "bridge lakes",
+        "rivers not lakes": "rivers",
         "author:rivers": "lakes",
         "autor: rivers": "lakes",
         "author:beta": "rivers",
@@ -136,6 +168,11 @@ def test_better_matches_come_first(gateway):
     assert found(gateway, "salt roads") == ["exact", "phrase", "words", "keyword", "newer", "older"]
 
 
+def test_a_title_with_small_operators_is_a_title(site):
+    put(site, item("play", title="To be or not to be"), item("other", title="How to be"))
+    assert found(site, "to be or not to be") == ["play"]
+
+
 def test_pages_give_every_result_once_in_order(gateway, monkeypatch):
     monkeypatch.setattr("oaigateway.search.finding._FEW", 0)
     titles = {str(n): f"{'ČbaЖ'[n % 4]} work {n:02}" for n in range(23)}
@@ -189,6 +226,20 @@ def test_a_large_backlog_is_admitted_and_then_caught_up(gateway, monkeypatch):
         thread.join()
     results = search.search(gateway, Query("work"))
     assert (results.total, results.behind, search.catch_up(gateway)) == (20, False, 0)
+
+
+def test_a_word_that_becomes_common_still_finds_every_record(gateway, monkeypatch):
+    monkeypatch.setattr(common_words, "SAMPLE", 10)
+    monkeypatch.setattr(store_search, "BLOCK_BITS", 2)
+    put(gateway, item("early", title="Salt"), item("gone", title="Salt"), item("other", title="Sand"))
+    assert found(gateway, "salt") == ["gone", "early"]
+    put(gateway, *(item(str(n), title=f"Salt n{n}") for n in range(10)))
+    search.catch_up(gateway)
+    put(gateway, item("late", title="Salt"))
+    remove(gateway, "gone")
+    assert found(gateway, "salt n3") == ["3"]
+    monkeypatch.setattr(store_search, "matching", None)  # from here on, the bitmaps must do
+    assert found(gateway, "salt", sort="changed") == ["late", *"9876543210", "early"]
 
 
 def test_a_search_does_not_wait_for_a_long_write(library, monkeypatch):

@@ -30,6 +30,7 @@ CITATION_FORMATS = {
 }
 # The page's heading and text show these; the table shows the rest.
 _SHOWN_ABOVE: frozenset[Term] = frozenset({"creator", "abstract", "description", "gender"})
+_NUMBERING: frozenset[Term] = frozenset({"volume", "issue", "article_number", "start_page", "end_page"})
 
 
 @pages.get("/")
@@ -103,11 +104,10 @@ def _page(key: str) -> ResponseReturnValue:
 def _facts(details: Details) -> dict[str, list[display.Shown]]:
     heading = details.record.first("title", "name")
     by_term = details.record.by_term()
+    above = _SHOWN_ABOVE | (_NUMBERING if details.record.kind in WORKS and "host_title" in by_term else set())
     facts: dict[str, list[display.Shown]] = {}
     for term in TERMS:
-        values = [
-            value for value in by_term.get(term, ()) if value is not heading and term not in _SHOWN_ABOVE
-        ]
+        values = [value for value in by_term.get(term, ()) if value is not heading and term not in above]
         shown = dict.fromkeys(display.shown(value, details.target(value)) for value in values)
         if with_text := [one for one in shown if one.text]:
             facts[labels.term(term)] = with_text

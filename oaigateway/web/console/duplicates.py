@@ -1,13 +1,15 @@
 """Records side by side, for a person to say whether they are the same work."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from crosswalks import dates, identifiers
+from crosswalks.model import Value
 from crosswalks.terms import Term
-from crosswalks.text import match_key
+from crosswalks.text import words
 from oaigateway.jobs import queue
 from oaigateway.store import records
 from oaigateway.store.stored import Stored
@@ -25,6 +27,12 @@ _COMPARED: tuple[Term, ...] = (
     "publisher", "place", "host_title", "source", "volume", "issue", "start_page", "end_page", "extent",
     "language", "doi", "isbn", "issn", "abstract",
 )  # fmt: skip
+_NORMAL_FORMS: dict[Term, Callable[[str], object]] = {
+    "issued": dates.year_of,
+    "doi": identifiers.doi,
+    "isbn": identifiers.isbn13,
+    "issn": identifiers.issn,
+}
 _ANSWERS = {
     "same": (N_("marked as the same work"), N_("Marked as the same work.")),
     "different": (N_("marked as different works"), N_("Marked as different works.")),
@@ -38,15 +46,21 @@ class Row(NamedTuple):
     differs: bool
 
 
+def _meaning(value: Value) -> object:
+    normal = _NORMAL_FORMS[value.term](value.text) if value.term in _NORMAL_FORMS else None
+    return frozenset(words(str(normal or display.shown(value).text)))
+
+
 @pages.app_template_global()
 def side_by_side(members: Sequence[Stored]) -> list[Row]:
-    """A row differs when two records both say something, and it is more than script or punctuation."""
+    """A row differs when two records both say something, and it is more than a way of writing."""
     values = [member.record.by_term() for member in members]
     rows = []
     for term in _COMPARED:
         cells = ["; ".join(display.shown(value).text for value in own.get(term, ())) for own in values]
         if any(cells):
-            rows.append(Row(labels.term(term), cells, len({match_key(cell) for cell in cells if cell}) > 1))
+            meanings = {frozenset(map(_meaning, own[term])) for own in values if term in own}
+            rows.append(Row(labels.term(term), cells, len(meanings) > 1))
     return rows
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
@@ -25,7 +26,13 @@ from oaigateway.web.language import N_, _
 
 # A text changed by less than this is the same thing spelled better, and keeps its link and details.
 _STILL_THE_SAME = 80
-_CHECKS = {"doi": identifiers.doi, "isbn": identifiers.isbn, "issn": identifiers.issn, "ror": identifiers.ror}
+_PARAGRAPHS = {"abstract", "description", "note", "contents", "rights"}
+_CHECKS: dict[Term, Callable[[str], str | None]] = {
+    "doi": identifiers.doi,
+    "isbn": identifiers.isbn,
+    "issn": identifiers.issn,
+    "ror": identifiers.ror,
+}
 _WORK_TERMS: tuple[Term, ...] = (
     "title", "subtitle", "creator", "creator", "type", "issued", "publisher", "place", "host_title",
     "language", "keyword", "abstract", "isbn", "doi", "url",
@@ -143,6 +150,8 @@ class RecordForm:
     def _with_text(self, term: Term, text: str, old: Value | None) -> Value:
         if old and _row(old).text == text:
             return old
+        if term not in _PARAGRAPHS:
+            text = " ".join(text.split())
         if term == "orcid":
             text = self._orcid(text)
         elif term in _CHECKS and not _CHECKS[term](text):

@@ -85,7 +85,6 @@ def show() -> str:
         source=source,
         runs=runs,
         bars=bars(runs),
-        columns=RUNS,
         set_aside=set_aside,
         page=page,
         size=PAGE_SIZE,

@@ -42,8 +42,37 @@ document.addEventListener("change", ({ target }) => {
   target.reportValidity();
 });
 
+const narrow = matchMedia("(max-width: 52rem)");
+
+function foldWhenNarrow() {
+  for (const details of document.querySelectorAll("[data-closed-when-narrow]")) details.open = !narrow.matches;
+}
+
+// On a phone, the stylesheet shows each row of a labelled table as a short list.
+function labelCells(table) {
+  const headings = [...(table.tHead?.rows[0].cells ?? [])].map((cell) => cell.textContent);
+  if (!headings.length) return;
+  for (const cell of table.querySelectorAll("tbody td")) cell.dataset.label = headings[cell.cellIndex] ?? "";
+  table.classList.add("labelled");
+}
+
 function enableButtons(root) {
   for (const element of root.querySelectorAll("[data-needs-script]")) element.hidden = false;
+}
+
+let repeated = 0;
+
+// Another row for the same field, such as the next author.
+function repeat(row) {
+  const copy = row.cloneNode(true);
+  for (const control of copy.querySelectorAll("[name]")) {
+    control.value = control.name === "term" ? row.querySelector("[name=term]").value : "";
+  }
+  const text = copy.querySelector("[name=text]");
+  text.id = `repeated-${++repeated}`;
+  copy.querySelector("label")?.setAttribute("for", text.id);
+  row.after(copy);
+  text.focus();
 }
 
 // data-add-row="things" appends the <template id="things-row"> to the element with the id "things".
@@ -53,7 +82,10 @@ document.addEventListener("click", ({ target }) => {
     const rows = document.getElementById(target.dataset.addRow);
     rows.append(document.getElementById(`${rows.id}-row`).content.cloneNode(true));
     enableButtons(rows);
+    if (rows.matches("tbody")) labelCells(rows.parentElement);
     rows.lastElementChild.querySelector("input:not([type=hidden]), textarea, select").focus();
+  } else if (target.matches("[data-repeat-row]")) {
+    repeat(row);
   } else if (target.matches("[data-remove-row]")) {
     (row.nextElementSibling ?? row.previousElementSibling)?.querySelector("[data-remove-row]").focus();
     row.remove();
@@ -64,7 +96,7 @@ document.addEventListener("click", ({ target }) => {
 
 enableButtons(document);
 for (const box of document.querySelectorAll("[data-follow]")) follow(box);
-if (matchMedia("(max-width: 52rem)").matches) {
-  for (const details of document.querySelectorAll("details[data-closed-when-narrow]")) details.open = false;
-}
+document.querySelectorAll(".table:not(.even)").forEach(labelCells);
+narrow.addEventListener("change", foldWhenNarrow);
+foldWhenNarrow();
 showLocalTimes(document);
