@@ -182,7 +182,8 @@ class OaiUpstream(Upstream):
             self._recover(task, error)
 
     def _records(self, task: Task) -> None:
-        if task.began is None:
+        # A list of the whole repository holds whatever the pass has met before it.
+        if task.began is None and task.window != Window():
             task.met_before = self.ledger.met_count()
         if not task.ended:
             self.store_list(task.window, task)
@@ -240,13 +241,14 @@ class OaiUpstream(Upstream):
         if "cannotDisseminateFormat" in codes and (offered := self._formats()):
             prefixes = ", ".join(one.prefix for one in offered[:40])
             raise ClientError(f"{error} It offers these prefixes: {prefixes}.") from None
-        if concerns_the_server(error):
-            raise error
-        if task.kind == "headers":
+        # A sweep that can never finish would hold up every later run, so it falls back on listing records.
+        if task.kind == "headers" and (error.status == 403 or not concerns_the_server(error)):
             self.check_alive()
             task.kind, task.began = "changes", None
             task.restart()
             return self.walk(task)
+        if concerns_the_server(error):
+            raise error
         if isinstance(error, EndlessListError) or (codes and not task.token):
             task.restart()
             self.ledger.save()

@@ -203,14 +203,14 @@ def test_a_record_that_offset_paging_skips_is_not_deleted(mirror, partner, fill)
     assert "r3" in mirror.ids()
 
 
-def test_a_sweep_uses_the_records_when_identifiers_cannot_be_listed(mirror, partner, fill):
+@pytest.mark.parametrize("refusal", [error("badVerb"), Answer(status=403)])
+def test_a_sweep_uses_the_records_when_identifiers_cannot_be_listed(mirror, partner, fill, refusal):
     partner.deleted_record = "no"
     fill(4)
     mirror.harvest()
     partner.delete("r1")
-    partner.fault = lambda asked, body: (
-        error("badVerb") if asked["verb"] in ("ListIdentifiers", "GetRecord") else None
-    )
+    partner.put("r2", "Edited")
+    partner.fault = lambda asked, body: refusal if asked["verb"] == "ListIdentifiers" else None
     outcome = mirror.harvest()
     assert (outcome.complete, outcome.tally.deleted) == (True, 1)
 

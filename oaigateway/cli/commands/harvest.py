@@ -69,8 +69,8 @@ def command(
     if math.isnan(wished["timeout"] or 0):
         raise click.UsageError("--timeout must be a number of seconds.")
     gateway = common.open_gateway(refresh=True)
-    chosen: dict[str, Partner] = {}
-    for target in targets or partners.all_partners(gateway):
+    chosen = {} if targets else partners.all_partners(gateway)
+    for target in targets or list(chosen if profile else ()):
         partner = partners.resolve(
             gateway, target, name=name, prefix=prefix, sets=sets, profile=profile, beside=chosen
         )
