@@ -7,7 +7,6 @@ from unicodedata import normalize
 
 from lxml import etree
 from lxml.etree import _Element
-from msgspec.structs import replace
 
 from adapters.patching.flat import FlatPayload
 from adapters.patching.payload import SCHEMA_LOCATION, Mend, locate_schema
@@ -71,7 +70,7 @@ class DublinCorePayload(FlatPayload):
             if term not in REFINABLE:
                 values.append(Value(term, bare, lang))
             elif term in ("type", "rights") and len(bare) < 300:
-                values.append(replace(_repeating(term, bare, lang)))
+                values.append(_repeating(term, bare, lang))
             else:
                 values.append(refined(term, bare, lang))
             elements.append(child)
@@ -119,10 +118,12 @@ class DublinCorePayload(FlatPayload):
         if given == allowed:
             return
         if values and (_LINK_ATTRIBUTES & given.keys() or not text_of(element)):
+            if "title" in given and values[0].text != text_of(element):
+                self._note(element, "the name in the link takes the place of its address")
             element.text = values[0].text
         names = ", ".join(name.rpartition("}")[2] for name in given if given[name] != allowed.get(name))
         if names:
-            self._note(element, f"the schema does not allow this {names}")
+            self._note(element, f"attribute taken off or mended, as the schema refuses it: {names}")
         element.attrib.clear()
         element.attrib.update(allowed)
         address = given.get("href", "").strip()

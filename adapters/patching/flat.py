@@ -17,7 +17,7 @@ class FlatPayload(Payload):
 
     def __init__(self, root: _Element, format_name: str | None) -> None:
         super().__init__(root, format_name)
-        # Filled by `read`: the values, each a distinct object, and the element that each came from.
+        # Filled by `read`: the values, and the element that each came from.
         self._values: list[Value] = []
         self._elements: list[_Element] = []
         # Elements that the schema may refuse, with their values.
@@ -54,17 +54,14 @@ class FlatPayload(Payload):
 
     def _apply(self, changes: list[Change], context: Context) -> None:
         values, elements = self._values, self._elements
-        at, last = 0, len(values) - 1
+        last = len(values) - 1
         shared: dict[_Element, dict[int, Sequence[Value]]] = {}
         additions: list[Value] = []
-        # Changes come in the order of the values.
         for change in changes:
-            old, new = change.old, change.new
-            if old is None:
+            old, new, at = change.old, change.new, change.at
+            if old is None or at is None:
                 additions += new
                 continue
-            while values[at] is not old:
-                at += 1
             element = elements[at]
             if (at and elements[at - 1] is element) or (at < last and elements[at + 1] is element):
                 shared.setdefault(element, {})[at] = new

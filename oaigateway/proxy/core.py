@@ -47,7 +47,8 @@ class LiveProxy:
         self._admin_email = admin_email
         self._rules_changed = moment(settings.rules_changed)
         self._specs = SetSpecs(upstream)
-        self._journal = Journal(upstream.public_url)
+        # Sees each page that passes.
+        self.watch: Callable[[Response, Page], None] = Journal(upstream.public_url).tell
         self._verbs: dict[str, Callable[[Request, str], Answer]] = {
             "Identify": self._identify,
             "ListMetadataFormats": self._list_metadata_formats,
@@ -222,7 +223,7 @@ class LiveProxy:
 
     def _page(self, response: Response, wanted: Wanted, headers: HeaderWriter) -> Page:
         page = write_page(response, self.adapter, wanted, headers)
-        self._journal.tell(response, page)
+        self.watch(response, page)
         return page
 
 
