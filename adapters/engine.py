@@ -42,6 +42,10 @@ class Adapter:
         self._entity_steps = _steps([rule for rule in rules if not rule.works_only])
         self._linking = [rule for rule in rules if type(rule).addresses is not Rule.addresses]
 
+    @property
+    def follows_links(self) -> bool:
+        return bool(self._linking)
+
     def prefetch(self, records: Iterable[Record]) -> None:
         """Look up a page's links together, under one time limit."""
         if self.lookups.links and self._linking:

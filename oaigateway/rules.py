@@ -12,7 +12,7 @@ from msgspec import structs
 from adapters.building import build_adapter
 from adapters.engine import Adapter, Facts, Outcome
 from adapters.lookups import Directory, Links, LookUps
-from adapters.notes import NoteTally
+from adapters.notes import Note, NoteTally
 from adapters.options import Place
 from adapters.profiles import FOLDER, profile_file
 from crosswalks.model import Record
@@ -159,8 +159,11 @@ class SourceRules:
             return record
         outcome = self.adapter.adapt(record, Facts(self._source, sets))
         if outcome.notes:
-            self._shared.notes.setdefault(self._source, NoteTally()).add(outcome.notes)
+            self.note(outcome.notes)
         return outcome.record
+
+    def note(self, notes: Sequence[Note]) -> None:
+        self._shared.notes.setdefault(self._source, NoteTally()).add(notes)
 
     def explain(self, record: Record, sets: Sequence[str] = ()) -> Outcome:
         """What `correct` does and why, without the network."""

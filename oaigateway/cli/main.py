@@ -1,6 +1,7 @@
 """The `oaigateway` command: finds subcommands, and turns errors into a message and an exit status."""
 
 import difflib
+import gc
 import io
 import os
 import sys
@@ -55,6 +56,8 @@ def main(config: str | None) -> None:
     """
     from oaigateway.logs import log_to_terminal
 
+    # Records make many objects and few cycles; collecting as often as usual costs a tenth of an import.
+    gc.set_threshold(20_000, 20, 20)
     log_to_terminal()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":

@@ -76,6 +76,7 @@ class _Import:
             revive=True,
             on_reject=self._rejected,
         )
+        stack.callback(self.intake.close)
         if replace:
             stack.callback(self._forget_sweep)
         taken, new, seen, changed = (stack.enter_context(Scratch()) for _ in range(4))
@@ -88,7 +89,8 @@ class _Import:
         self._doubt = ""
 
     def take(self, sets: tuple[str, ...]) -> None:
-        for chunk in chunks(self._prepared(sets), BATCH_SIZE):
+        prepared = chunks(self._prepared(sets), BATCH_SIZE)
+        for chunk in self.intake.foreseen(prepared, lambda chunk: [found for found, _ in chunk]):
             self._add(chunk)
         self.intake.add_all(self._versions.release())
         self.intake.add_all(self._corrections.release())

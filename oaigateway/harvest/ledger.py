@@ -130,6 +130,12 @@ class Ledger:
                 self._commit(found[start : start + size], advance if last else None, flawless)
         self.tick()
 
+    def expect(self, find: Callable[[], Found]) -> None:
+        """From the fetching thread: `store` will soon be given these."""
+        intake = self._intakes.get(self.noting)
+        if intake and intake.is_assisted:
+            intake.expect(find())
+
     def _commit(self, found: Found, advance: Callable[[], None] | None, flawless: bool) -> None:
         items = [one for one in found if isinstance(one, Item)]
 
@@ -209,6 +215,8 @@ class Ledger:
     def close(self, state: harvests.RunState, message: str, *, reached_end: bool, wait: float = 0) -> None:
         """End the run on the checkpoint as committed: the one in memory may be ahead of its records."""
         self._ended.set()
+        for intake in self._intakes.values():
+            intake.close()
         with self.gateway.store.write() as connection:
             now = self.gateway.store.now(connection)
             self.state = checkpoint.load(connection, self.name)

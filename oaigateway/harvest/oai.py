@@ -151,7 +151,13 @@ class OaiUpstream(Upstream):
             retries=self.retries if patient else replace(self.retries, only=concerns_the_server),
             max_empty_pages=self.source.max_empty_pages,
         )
+        if verb == "ListRecords":
+            found = map(self._announce, found)
         return read_ahead(found, self.ledger.tick, lambda page: page.response.size)
+
+    def _announce(self, page: Page) -> Page:
+        self.ledger.expect(partial(page.response.items, self._url, self._announced))
+        return page
 
     def _items(self, responses: list[Response]) -> Found:
         self.ledger.repairs.update(what for response in responses for what in response.envelope_repairs)

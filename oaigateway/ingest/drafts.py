@@ -39,6 +39,17 @@ def item_digest(item: Item, rules: SourceRules) -> int:
     return digest(repr(how).encode() + data)
 
 
+def stored_item(source: str, item: Item, key: str, item_digest: int, content: Content) -> Stored:
+    return Stored(
+        key=key,
+        source=source,
+        local_id=legal(item.id),
+        content=content,
+        digest=item_digest,
+        source_datestamp=legal(item.datestamp),
+    )
+
+
 class Drafter:
     def __init__(self, source: str, profile: str | None, rules: SourceRules, views: Sequence[View]) -> None:
         self._source = source
@@ -55,18 +66,12 @@ class Drafter:
             return rejection(item, f"It cannot be read: {error!r}")
 
     def _draft(self, item: Item, key: str, item_digest: int) -> Draft:
-        stored = Stored(
-            key=key,
-            source=self._source,
-            local_id=legal(item.id),
-            content=Content(_read(item), item.sets, item.provenance, self._profile, legal(item.file)),
-            digest=item_digest,
-            source_datestamp=legal(item.datestamp),
-        )
+        content = Content(_read(item), item.sets, item.provenance, self._profile, legal(item.file))
+        stored = stored_item(self._source, item, key, item_digest, content)
         if item.deleted:
             stored.state = "deleted"
             return Draft(stored, None, None)
-        content, read = stored.content, stored.content.record
+        read = content.record
         is_shell = read.original and read.original.foreign and len(read.values) == 1
         corrected = read if is_shell else self._rules.correct(read, item.sets)
         if corrected is None:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from msgspec import structs
 
 from crosswalks.model import Item, Rejected
 from oaigateway.errors import UsageError
+from oaigateway.ingest.assistant import Assistant, Task
 from oaigateway.ingest.batch import Batch, Change
 from oaigateway.ingest.drafts import Draft, Drafter, item_digest, rejection
 from oaigateway.ingest.render import UnwritableError
@@ -21,7 +22,10 @@ from oaigateway.store.stored import INTERNAL, Stored, record_key
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway
 
+T = TypeVar("T")
+
 BATCH_SIZE = 500
+ASSISTANT_AFTER = 1500  # records; a shorter run would be over before a second process had started
 MAX_SOURCE_NAME = 100
 
 
@@ -82,10 +86,43 @@ class Intake:
         self._keep_newer = keep_newer
         self._revive = revive
         self._on_reject = on_reject
+        self._assistant: Assistant | None = None
+        self._drafted = 0
+        self._busy = False
 
     def add_all(self, found: Iterable[Item | Rejected]) -> None:
-        for chunk in chunks(found, BATCH_SIZE):
+        for chunk in self.foreseen(chunks(found, BATCH_SIZE), lambda chunk: chunk):
             self.add(chunk)
+
+    def foreseen(self, pages: Iterable[T], items: Callable[[T], Sequence[Item | Rejected]]) -> Iterator[T]:
+        """The same pages. While there is an assistant, it is given each one a page early."""
+        held: list[T] = []
+        try:
+            for page in pages:
+                held.append(page)
+                if assisted := self.is_assisted:
+                    self.expect(items(page))
+                while len(held) > assisted:
+                    yield held.pop(0)
+        except Exception:
+            yield from held  # what was read before the fault
+            raise
+        yield from held
+
+    @property
+    def is_assisted(self) -> bool:
+        """Whether `expect` would be of use now."""
+        return self._busy and self._assistant is not None and self._assistant.is_ready()
+
+    def expect(self, found: Sequence[Item | Rejected]) -> None:
+        """Have items drafted that `add` will be given soon. Another thread may call it."""
+        if self._assistant:
+            live = (one for one in found if isinstance(one, Item) and one.id and not one.deleted)
+            self._assistant.ask(self._changed({record_key(self.source, one.id): one for one in live}))
+
+    def close(self) -> None:
+        if self._assistant:
+            self._assistant.dismiss()
 
     def add(
         self, found: Sequence[Item | Rejected], also: Callable[[Batch, Tally], None] | None = None
@@ -143,10 +180,10 @@ class Intake:
     def _older(self, item: Item, datestamp: str) -> bool:
         return self._keep_newer and bool(item.datestamp) and item.datestamp < datestamp[: len(item.datestamp)]
 
-    def _draft(self, items: dict[str, Item], rejected: list[Rejected]) -> dict[str, Draft]:
+    def _changed(self, items: dict[str, Item]) -> list[Task]:
         with self._gateway.store.read() as connection:
             known = records.summaries(connection, items)
-        drafts = {}
+        tasks = []
         for key, item in items.items():
             digest = 0 if item.deleted else item_digest(item, self.rules)
             if (old := known.get(key)) is not None:
@@ -156,11 +193,21 @@ class Intake:
                     same = old.state == "deleted" if item.deleted else old.digest == digest
                 if same or self._older(item, old.source_datestamp):
                     continue
-            draft = self._drafter.draft(item, key, digest)
+            tasks.append((item, key, digest))
+        return tasks
+
+    def _draft(self, items: dict[str, Item], rejected: list[Rejected]) -> dict[str, Draft]:
+        tasks, drafts = self._changed(items), {}
+        self._busy = 4 * len(tasks) > len(items)
+        self._drafted += len(tasks)
+        if self._assistant is None and self._busy and self._drafted >= ASSISTANT_AFTER:
+            self._assistant = Assistant.hire(self._gateway, self.source, self.rules)
+        for task in tasks:
+            draft = (self._assistant and self._assistant.take(*task)) or self._drafter.draft(*task)
             if isinstance(draft, Rejected):
                 rejected.append(draft)
             else:
-                drafts[key] = draft
+                drafts[task[1]] = draft
         return drafts
 
     def _store(self, batch: Batch, drafts: dict[str, Draft]) -> Tally:

@@ -5,19 +5,15 @@ It is a process of its own: in a thread, a harvest would hold the interpreter an
 
 from __future__ import annotations
 
-import json
 import logging
 import os
 import signal
-import subprocess
 import sys
 import threading
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-import msgspec
-
+from oaigateway import children
 from oaigateway.errors import Error
 
 if TYPE_CHECKING:
@@ -57,16 +53,7 @@ class EmbeddedWorker:
             self._stopping.wait(RESTART_PAUSE)
 
     def _run_child(self) -> None:
-        # The settings go by pipe, so that it has the very ones we have. It ends when the pipe closes.
-        settings = json.dumps(msgspec.to_builtins(self._gateway.settings)).encode()
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        environment.pop("PROMETHEUS_MULTIPROC_DIR", None)
-        with subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__], stdin=subprocess.PIPE, env=environment
-        ) as child:
-            assert child.stdin
-            child.stdin.write(settings + b"\n")
-            child.stdin.flush()
+        with children.start(__name__, self._gateway.settings) as child:
             while child.poll() is None and not self._stopping.wait(0.2):
                 pass
         if child.returncode:
@@ -77,13 +64,9 @@ def _main() -> None:
     from oaigateway import logs
     from oaigateway.gateway import Gateway
     from oaigateway.jobs.worker import Worker
-    from oaigateway.settings import settings_from
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then closes the pipe
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    data = json.loads(sys.stdin.buffer.readline())
-    file = Path(data.pop("_file"))
-    settings = settings_from(data, file)
+    settings = children.parents_settings()
     logs.log_as_service(settings.server.log_format)
     with suppress(AttributeError, OSError):
         os.nice(5)  # pages come first
@@ -92,7 +75,7 @@ def _main() -> None:
             worker = Worker(gateway)
             worker.start()
             try:
-                sys.stdin.buffer.read()
+                sys.stdin.buffer.read()  # until the server closes it, or dies
             finally:
                 worker.stop()
     except Error as error:
