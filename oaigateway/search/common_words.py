@@ -21,7 +21,7 @@ SAMPLE = 200
 def additions(
     connection: Connection, state: State, documents: Sequence[Document]
 ) -> dict[FacetValue, BitMap]:
-    """What the bitmaps gain when these documents come next. A newly common word gains all earlier ones too."""
+    """What the bitmaps gain when these documents come next. A newly common word gains earlier ones too."""
     known = search.facet_values(connection, FACET) if state.last_number else set()
     new = _frequent(documents, known)
     common = known | new

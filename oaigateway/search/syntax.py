@@ -102,7 +102,8 @@ def parse(text: str, field: str = "", *, any_case: bool = False) -> Node:
 
 def _tokens(text: str, any_case: bool) -> list[tuple[str, str]]:
     tokens = []
-    text = text.translate(_QUOTES)
+    # Inside a word, as in Hebrew abbreviations, a quotation mark begins no phrase.
+    text = re.sub(r'(?<=\w)"(?=\w)', "'", text.translate(_QUOTES))
     at = 0
     while match := _TOKEN.search(text, at):
         at = match.end()

@@ -168,17 +168,22 @@ def facets_since(connection: Connection, step: int) -> list[tuple[str, str, BitM
 
 
 def matching(connection: Connection, phrases: Sequence[Phrase], after: int) -> BitMap:
-    """The documents above a number that have all these phrases."""
+    """The documents above a number that have all these phrases. Needs a transaction."""
     # One text for all the numbers: a row for each would take several times as long.
     if _is_sqlite(connection):
         query = " ".join(f'"{" ".join(one.words)}"{"*" * one.prefix}' for one in phrases)
         sql = "SELECT group_concat(rowid) FROM search_words WHERE search_words MATCH ? AND rowid > ?"
+        [(numbers,)] = fetch(connection, sql, [query, after])
     else:
         query = " & ".join(f"({' <-> '.join(one.words)}{':*' * one.prefix})" for one in phrases)
-        sql = (
-            "SELECT string_agg(number::text, ',') FROM search_words WHERE words @@ ?::tsquery AND number > ?"
-        )
-    [(numbers,)] = fetch(connection, sql, [query, after])
+        sql = "SELECT string_agg(number::text, ',') FROM search_words WHERE words @@ ?::tsquery"
+        # The planner does not count the cost of unpacking tsvectors, and would often read them all.
+        fetch(connection, "SET LOCAL enable_seqscan = off")
+        if after:
+            [(numbers,)] = fetch(connection, f"{sql} AND number > ?", [query, after])
+        else:
+            [(numbers,)] = fetch(connection, sql, [query])
+        fetch(connection, "SET LOCAL enable_seqscan TO DEFAULT")
     return BitMap(json.decode(f"[{numbers or ''}]"))
 
 

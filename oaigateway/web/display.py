@@ -74,7 +74,7 @@ def summary(record: Record) -> Summary:
         title_of(record),
         language_tag(title.lang) if title else None,
         "; ".join(filter(None, names)),
-        ", ".join(filter(None, (where, "" if f"({year})" in where else year))),
+        ", ".join(filter(None, (where.rstrip(" ,;"), "" if f"({year})" in where else year))),
         labels.resource_type(concept.term) if concept else labels.kind(record.kind),
         access == ACCESS_RIGHTS["openAccess"],
     )

@@ -2,7 +2,7 @@
 
 import logging
 
-from flask import Flask, g, jsonify, redirect, render_template, request, url_for
+from flask import Flask, g, jsonify, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
@@ -59,7 +59,9 @@ def _http_failure(error: HTTPException) -> ResponseReturnValue:
                 size=round(limit, 2) if limit < 1 else int(limit),
             ),
         )
-    return _answer(status)
+    response = make_response(_answer(status))
+    response.allow.update(getattr(error, "valid_methods", None) or ())
+    return response
 
 
 def _store_failure(error: StoreError) -> ResponseReturnValue:

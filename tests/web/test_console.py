@@ -8,6 +8,7 @@ from werkzeug.datastructures import MultiDict
 from crosswalks.model import Copy, Identifier, Item, Link, Name, Value
 from oaigateway.files.importing import import_files
 from oaigateway.files.reading import Reading
+from oaigateway.harvest import partners
 from oaigateway.jobs import queue
 from oaigateway.jobs.worker import Worker
 from oaigateway.store import audit, records
@@ -191,6 +192,20 @@ def test_an_address_that_is_no_repository(administrator):
         partner.fault = lambda arguments, body: Answer(b"<html><title>Welcome</title></html>")
         response = administrator.post("/admin/sources/partner", data={"url": partner.url})
     assert (response.status_code, "does not answer as a repository" in response.text) == (400, True)
+
+
+def test_changing_a_partner_keeps_what_the_form_does_not_show(site, administrator):
+    with Partner().running() as partner:
+        partners.add(site, "museum", url=partner.url, timeout=7, every="3h", set="maps")
+        form = html.fromstring(
+            administrator.post("/admin/sources/partner/change", data={"name": "museum"}).text
+        )
+        fields = dict(form.find(".//main//form").form_values())
+        refused = administrator.post("/admin/sources/partner/save", data=fields | {"priority": "first"})
+        assert (refused.status_code, "whole number" in refused.text) == (400, True)
+        administrator.post("/admin/sources/partner/save", data=fields | {"priority": "3"})
+    source = partners.named(site, "museum").source
+    assert (source.timeout, source.every, source.chosen_sets, source.priority) == (7, "3h", ("maps",), 3)
 
 
 def test_the_validator_keeps_no_secret(site, administrator):

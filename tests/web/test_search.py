@@ -82,6 +82,7 @@ def test_the_query_language(library):
         '"dry rivers"': "rivers",
         "„dry rivers“": "rivers",
         '"rivers dry"': "",
+        'dry"rivers hydrology beta': "rivers",
         '"dry riv"*': "rivers",
         "dry AND rivers": "lakes rivers",
         "most OR lakes": "bridge lakes",

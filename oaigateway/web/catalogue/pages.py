@@ -108,6 +108,8 @@ def _facts(details: Details) -> dict[str, list[display.Shown]]:
     facts: dict[str, list[display.Shown]] = {}
     for term in TERMS:
         values = [value for value in by_term.get(term, ()) if value is not heading and term not in above]
+        if term == "subtitle":
+            values = [value for value in values if value.text not in display.title_of(details.record)]
         shown = dict.fromkeys(display.shown(value, details.target(value)) for value in values)
         if with_text := [one for one in shown if one.text]:
             facts[labels.term(term)] = with_text

@@ -92,7 +92,9 @@ def _columns() -> dict[str, str]:
 def _start(task: str, offers: dict[str, choices.Choices]) -> ResponseReturnValue:
     uploads, form = _uploads(), request.form
     arguments: dict[str, Any] = {name: choices.chosen(name, offers[name]) for name in ("format", "encoding")}
-    arguments |= {"files": list(uploads), "about": ", ".join(uploads), "columns": _columns()}
+    first, *others = uploads
+    about = f"{first} (+{len(others)})" if others else first
+    arguments |= {"files": list(uploads), "about": about, "columns": _columns()}
     if task != "import":
         name = "to" if task == "convert" else "report"
         return jobs.start(
@@ -108,7 +110,7 @@ def _start(task: str, offers: dict[str, choices.Choices]) -> ResponseReturnValue
     }
     started = jobs.start("import", arguments, files=uploads)
     action = N_("replaced the records of") if arguments["replace"] else N_("imported files into")
-    note(action, source, [(N_("Files"), "", arguments["about"])])
+    note(action, source, [(N_("Files"), "", ", ".join(uploads))])
     return started
 
 

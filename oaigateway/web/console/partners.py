@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import msgspec
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
@@ -14,6 +15,7 @@ from oaigateway.web.frame import Access, allow, current_gateway, note
 from oaigateway.web.language import N_, _, explain
 
 if TYPE_CHECKING:
+    from oaigateway.harvest.partners import Partner
     from oaigateway.harvest.probe import Probe
 
 pages = Blueprint("partners", __name__, url_prefix="/admin/sources/partner")
@@ -92,13 +94,20 @@ def change() -> str:
     return _form(values, _probe(partner.url))
 
 
-def _profile(name: str) -> str:
-    from oaigateway.harvest import partners
-
-    # One that was given on the command line may be a file, and is kept.
-    before = partners.all_partners(current_gateway()).get(name)
-    kept = [(before.profile, "")] if before and before.profile else []
-    return choices.chosen("profile", [*choices.profiles(), *kept])
+def _keys(before: Partner | None) -> dict[str, Any]:
+    """The form's settings over those it does not show. A profile from the command line may be a file."""
+    form = request.form
+    kept: dict[str, Any] = msgspec.to_builtins(before.source) if before else {}
+    own_profile = [(before.profile, "")] if before and before.profile else []
+    return kept | {
+        "url": form["url"].strip(),
+        "prefix": form["prefix"],
+        "set": None,
+        "sets": form.getlist("sets"),
+        "every": form.get("every"),
+        "profile": choices.chosen("profile", [*choices.profiles(), *own_profile]),
+        "priority": _priority(form.get("priority", "").strip()),
+    }
 
 
 def _priority(text: str) -> int | None:
@@ -112,19 +121,10 @@ def _priority(text: str) -> int | None:
 def save() -> ResponseReturnValue:
     from oaigateway.harvest import partners
 
-    form = request.form
+    gateway, form = current_gateway(), request.form
     try:
-        partner = partners.add(
-            current_gateway(),
-            form["name"],
-            replace="replace" in form,
-            url=form["url"].strip(),
-            prefix=form["prefix"],
-            sets=form.getlist("sets"),
-            every=form.get("every"),
-            profile=_profile(form["name"]),
-            priority=_priority(form.get("priority", "").strip()),
-        )
+        before = partners.named(gateway, form["name"]) if "replace" in form else None
+        partner = partners.add(gateway, form["name"], replace=before is not None, **_keys(before))
     except UsageError as error:
         flash(explain(error), "bad")
         return _form(form, _probe(form["url"])), 400

@@ -36,7 +36,11 @@ def upgrade() -> None:
     op.create_index("search_facets_step", "search_facets", ["step"])
     if op.get_bind().dialect.name == "postgresql":
         op.execute("CREATE TABLE search_words (number bigint PRIMARY KEY, words tsvector NOT NULL)")
-        op.execute("CREATE INDEX search_words_words ON search_words USING gin (words)")
+        # Every query reads the whole list of pending entries, so it is kept short.
+        op.execute(
+            "CREATE INDEX search_words_words ON search_words USING gin (words)"
+            " WITH (gin_pending_list_limit = 1024)"
+        )
     else:
         # FTS5 keeps no text, but needs it to take a document out again: search_texts has it, compressed.
         op.execute(
