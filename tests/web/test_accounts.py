@@ -116,7 +116,9 @@ def test_changing_ones_own_password(site, librarian):
 
 def test_the_user_command(cli, make_gateway):
     first = cli("user", "add", "ana", "--random-password")
-    assert cli("user", "add", "petar", "--full-name", "Petar Beta", input=f"{PASSWORD}\r\n").exit_code == 0
+    assert (
+        cli("user", "add", "petar", "--full-name", "Petar Beta", input=f"\ufeff{PASSWORD}\r\n").exit_code == 0
+    )
     gateway = make_gateway()
     assert sign_ins.verify(gateway, "ana", first.stdout.strip(), "")
     assert sign_ins.verify(gateway, "petar", PASSWORD, "")

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from crosswalks.model import Identifier, Value
+from crosswalks.model import Identifier, Link, Value
 from oaigateway.store.stored import PEOPLE, record_key
 from tests.support.partner import Partner
 from tests.support.records import item, put, remove
@@ -32,6 +32,13 @@ def test_a_record_page_leads_to_all_that_belongs_to_it(stocked, visitor):
     assert len([link for link in own if "GetRecord" in link]) == 3
     for link in own:
         assert b"dry rivers" in visitor.get(link).data.lower(), link
+
+
+def test_a_bare_link_is_shown_and_cited_by_name(site, visitor):
+    author = Value("creator", "", link=Link("person", "p"))
+    put(site, item("p", kind="person", name="Beta, Petar"), item("a", title="Salt", creator=author))
+    assert "Salt Beta, Petar" in main_text(visitor.get(f"/records/{KEY}"))
+    assert "AU  - Beta, Petar" in visitor.get(f"/records/{KEY}/cite/ris").text
 
 
 def test_a_deleted_record_is_gone_for_visitors(stocked, site, visitor, librarian):

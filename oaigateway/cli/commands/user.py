@@ -18,7 +18,7 @@ def _password(random: bool) -> str:
         return random_password()
     if sys.stdin.isatty():
         return str(click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
-    if line := sys.stdin.readline().rstrip("\r\n"):
+    if line := sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n"):
         return line
     raise click.UsageError("Give the password on standard input, or use --random-password.")
 

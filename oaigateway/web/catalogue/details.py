@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from flask import abort
+from msgspec import structs
 
-from crosswalks.model import Copy, Value
+from crosswalks.model import Copy, Record, Value
 from oaigateway.ingest import linking
 from oaigateway.store import Connection, entries, feeds, links, records, union
 from oaigateway.store.stored import UNION, Stored
@@ -40,6 +41,21 @@ class Details:
 
     def target(self, value: Value) -> Stored | None:
         return linking.resolve(value, self.stored.source, self._targets)
+
+    @property
+    def named(self) -> Record:
+        """The record with a name on each link that has none of its own, for citing."""
+        values = [
+            structs.replace(value, text=name.text, name=name.name)
+            if (name := self._name_behind(value))
+            else value
+            for value in self.record.values
+        ]
+        return self.record if values == self.record.values else structs.replace(self.record, values=values)
+
+    def _name_behind(self, value: Value) -> Value | None:
+        target = None if value.text else self.target(value)
+        return target.record.first("name", "title") if target else None
 
     @property
     def copies(self) -> list[tuple[Stored, Copy]]:

@@ -119,7 +119,7 @@ def _facts(details: Details) -> dict[str, list[display.Shown]]:
 def _reference(details: Details) -> str:
     from oaigateway.reports.description import reference
 
-    return reference(details.record) if details.record.kind in WORKS else ""
+    return reference(details.named) if details.record.kind in WORKS else ""
 
 
 @pages.get("/records/<key>/cite/<name>")
@@ -127,9 +127,10 @@ def _reference(details: Details) -> str:
 def citation(key: str, name: str) -> Response:
     from oaigateway.files.converting import cite
 
-    stored = details_of(key).stored
+    details = details_of(key)
+    stored = details.stored
     if name not in CITATION_FORMATS or stored.kind not in WORKS:
         abort(404)
     found = get_format(name)
-    data = BytesIO(cite(stored.record, name, stored.public_id))
+    data = BytesIO(cite(details.named, name, stored.public_id))
     return send_file(data, found.media_type, as_attachment=True, download_name=f"{key}.{found.extension}")
