@@ -11,9 +11,10 @@ def granularity_of(text: str) -> str | None:
     """None for anything that is not a datestamp."""
     match = _FORM.fullmatch(text)
     try:
-        return match and datetime.fromisoformat(text) and (SECONDS if match[1] else DAYS)
+        datetime.fromisoformat(text)
     except ValueError:
         return None
+    return (SECONDS if match[1] else DAYS) if match else None
 
 
 def moment(stamp: str) -> datetime:

@@ -7,7 +7,8 @@ from crosswalks import dublin_core
 from oaigateway.validate import records
 from oaigateway.validate.headers import PLAIN_NAME
 from oaigateway.validate.ledger import listed, quoted
-from oaigateway.validate.options import SHORT_PAGES
+from oaigateway.validate.options import SAMPLE_PAGES, SAMPLE_RECORDS, SHORT_PAGES
+from oaigateway.validate.report import Status
 from oaigateway.validate.session import Limit, Listing, Session
 from oaigateway.validate.walking import walk
 
@@ -33,7 +34,7 @@ def check_list(session: Session) -> None:
     dc = session.formats.get("oai_dc")
     if dc is None:
         # The CRIS guidelines' own example offers CERIF alone.
-        status = "warn" if session.options.profile == "openaire-cris" else "fail"
+        status: Status = "warn" if session.options.profile == "openaire-cris" else "fail"
         ledger.add(status, "formats.oai-dc", f"oai_dc is not among {listed(session.formats)}.", evidence)
         return
     message = f"oai_dc has the namespace {quoted(dc.namespace)}."
@@ -72,8 +73,9 @@ def check_others(session: Session) -> None:
         session.ledger.skip(
             f"Only {MAX_FORMATS} formats were tried.", "formats.served", "schema.other-formats"
         )
+    limit = Limit(SAMPLE_PAGES, SAMPLE_RECORDS) if session.options.full else Limit(SHORT_PAGES, 100)
     for prefix in others[:MAX_FORMATS]:
-        # Two pages, to see that the token remembers the format.
-        limit = Limit(SHORT_PAGES if session.options.full else 2)
         listing = Listing("ListRecords", {"metadataPrefix": prefix})
         walk(session, listing, limit, partial(records.check, session, prefix=prefix), check="formats.served")
+        if not listing.complete:
+            session.ledger.note("schema.other-formats", "The first pages of the other formats are valid.")

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
-from oaigateway.client import http, urls
+from oaigateway.client import http
 from oaigateway.client.retrying import turn_at
 from oaigateway.validate.comparing import MAX_CONFIRMATIONS, is_gone
 from oaigateway.validate.ledger import listed, shortened
@@ -125,8 +125,6 @@ def _compare(session: Session, check: str, name: str, identifiers: Iterator[str]
         raise ours.__cause__ or ours from None
     except Exception as error:
         said = str(error).replace(session.probe.url, session.probe.public_url)
-        for secret in urls.secrets_in(session.probe.url):
-            said = said.replace(secret, "***")
         ending = f"{type(error).__name__}: {shortened(said, 200)}"
 
     # A client that was stopped at the limit owes us only the first page.

@@ -47,12 +47,11 @@ def listed(texts: Iterable[str], limit: int = 5) -> str:
     return ", ".join(first[:limit]) + (" and more" if len(first) > limit else "")
 
 
-def excerpt_of(source: _Element | str) -> str:
+def excerpt_of(source: _Element | str, *, locations: bool = False) -> str:
+    """Without namespace declarations and schema locations, which would crowd out the rest."""
     if not isinstance(source, str):
-        # Serialising adds every namespace in scope, which would crowd out the rest.
-        source = re.sub(
-            r' xmlns(:[\w.-]+)?="[^"]*"', "", etree.tostring(source, encoding=str, with_tail=False)
-        )
+        noise = r' xmlns(:[\w.-]+)?="[^"]*"' + ("" if locations else r'| xsi:schemaLocation="[^"]*"')
+        source = re.sub(noise, "", etree.tostring(source, encoding=str, with_tail=False))
     return shortened(source, MAX_EXCERPT)
 
 
@@ -69,7 +68,8 @@ class _Entry:
 
 
 class Ledger:
-    def __init__(self, profile: str) -> None:
+    def __init__(self, profile: str, secrets: Iterable[str] = ()) -> None:
+        self._secrets = [one for one in secrets if len(one) > 3]
         self._entries = {check: _Entry() for check in checks_of(profile)}
 
     def looked(self, *checks: str) -> None:
@@ -79,6 +79,10 @@ class Ledger:
 
     def passed(self, check: str, note: str) -> None:
         self.looked(check)
+        self.note(check, note)
+
+    def note(self, check: str, note: str) -> None:
+        """The message to show if the check passes."""
         self._entries[check].note = note
 
     def skip(self, reason: str, *checks: str) -> None:
@@ -118,11 +122,20 @@ class Ledger:
         if len(kept) < MAX_FINDINGS:
             kept[key] = Finding(
                 status=status,
-                message=shortened(message, MAX_MESSAGE),
+                message=self._masked(shortened(message, MAX_MESSAGE)),
                 request=evidence.request,
-                excerpt=excerpt_of(evidence.excerpt) or "(nothing)",
+                excerpt=self._masked(
+                    excerpt_of(evidence.excerpt, locations=check.endswith("schema-location"))
+                )
+                or "(nothing)",
                 identifier=shortened(evidence.identifier, MAX_MESSAGE),
             )
+
+    def _masked(self, text: str) -> str:
+        """Servers repeat the address, with any key that was in it."""
+        for secret in self._secrets:
+            text = text.replace(secret, "***")
+        return text
 
     def has_failed(self, check: str) -> bool:
         return bool(self._entries[check].kept["fail"])

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import shlex
-import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from time import monotonic, sleep
 from urllib.parse import quote, urlencode
 
 from oaigateway.client import http, urls
@@ -21,7 +21,9 @@ from oaigateway.validate.schemas import Schemas
 TRIES = 5
 # For a busy answer with no Retry-After.
 BACK_OFF = (1, 3)
+# Unanswered requests in a row, or time-outs in all, after which the server is left alone.
 MAX_SILENCES = 3
+MAX_REPAIR_KINDS = 200
 BUSY = (429, 503)
 
 
@@ -57,7 +59,7 @@ class Answer:
         if self.response.errors:
             errors = (f"{code} ({text[:120]})" if text else code for code, text in self.response.errors)
             return f"The answer was the error {listed(errors, 3)}."
-        return f"The answer was a {self.response.verb or 'blank'} response with no error."
+        return f"The answer was {self.response.verb or 'blank'}, with no error."
 
 
 class Probe:
@@ -71,8 +73,9 @@ class Probe:
         self.server_time = ""
         self.on_request: Callable[[], None] = lambda: None
         self._options, self._ledger, self._schemas = options, ledger, schemas
-        self._deadline = time.monotonic() + options.seconds_allowed
-        self._silences = 0
+        self._deadline = monotonic() + options.seconds_allowed
+        self._silences = self._time_outs = 0
+        self._repaired: set[int] = set()
         self._turn = turn_at(url)
         self._client = self._new_client()
 
@@ -86,38 +89,38 @@ class Probe:
         self._client.close()
         self._client = self._new_client()
 
-    def request_for(self, query: str, *, post: bool = False, gzip: bool = False) -> str:
+    def request_for(self, query: str, *, post: bool = False) -> str:
         if post:
             return f"curl --data {shlex.quote(query)} {shlex.quote(self.public_url)}"
-        address = urls.with_query(self.public_url, query)
-        return f"curl --compressed {shlex.quote(address)}" if gzip else address
+        return urls.with_query(self.public_url, query)
 
     def ask(self, arguments: Mapping[str, str] | str, *, post: bool = False, gzip: bool = False) -> Answer:
         """A string is sent as it is. A request with no OAI-PMH answer is a finding, not an exception."""
         query = arguments if isinstance(arguments, str) else query_of(arguments)
-        answer = Answer(Evidence(self.request_for(query, post=post, gzip=gzip), ""))
+        answer = Answer(Evidence(self.request_for(query, post=post), ""))
         self._ledger.looked("http.answer")
         try:
             answer.reply = self._exchange(query, answer.evidence, post=post, gzip=gzip)
         except ClientError as error:
             answer.trouble, answer.evidence = str(error), answer.evidence.at(str(error))
             silent = isinstance(error, TimedOutError | UnreachableError)
+            self._time_outs += isinstance(error, TimedOutError)
         else:
             self._read(answer, answer.reply, query, gzip=gzip)
             silent = answer.reply.status in BUSY and not answer.response
         if not answer.response and not post:
             self._ledger.fail("http.answer", answer.trouble, answer.evidence)
         self._silences = self._silences + 1 if silent and not post else 0
-        if self._silences == MAX_SILENCES:
-            raise Halt(f"{MAX_SILENCES} requests in a row got no answer. {answer.trouble}", answer.evidence)
+        if MAX_SILENCES in (self._silences, self._time_outs):
+            raise Halt(f"{MAX_SILENCES} requests got no answer. {answer.trouble}", answer.evidence)
         return answer
 
     def before_request(self, evidence: Evidence) -> None:
-        if time.monotonic() > self._deadline:
+        if monotonic() > self._deadline:
             message = f"The time limit of {self._options.seconds_allowed:,g} seconds was reached."
             raise Halt(message, evidence.at("(not sent)"))
         if self.requests and self._options.delay:
-            time.sleep(self._options.delay)
+            sleep(self._options.delay)
         self.requests += 1
         self.on_request()
 
@@ -138,7 +141,7 @@ class Probe:
             return False
         if tries >= TRIES:
             raise Halt(f"The server was still busy (HTTP {reply.status}) after {TRIES} tries.", evidence)
-        time.sleep(BACK_OFF[tries - 1] if asked is None else asked)
+        sleep(BACK_OFF[tries - 1] if asked is None else asked)
         return True
 
     def _exchange(self, query: str, evidence: Evidence, *, post: bool, gzip: bool) -> http.Reply:
@@ -174,10 +177,7 @@ class Probe:
             if isinstance(error, CutOffError):
                 answer.evidence = evidence.at("…" + reply.body[-300:].decode(errors="replace"))
             return
-        if not reply.secrets:
-            answer.evidence = evidence.at(
-                response.root.find("{*}error") if response.errors else response.body
-            )
+        answer.evidence = evidence.at(response.root.find("{*}error") if response.errors else response.body)
         self._note_repairs(response, reply.body, evidence)
         envelope.check(ledger, response, query, evidence, (self.public_url, self.declared_url))
         self._schemas.check_response(response, evidence)
@@ -186,14 +186,25 @@ class Probe:
     def _note_repairs(self, response: Response, body: bytes, evidence: Evidence) -> None:
         self._ledger.looked("xml.repairs")
         for one in response.rejected:
-            self.repairs["A record was beyond repair."] += 1
+            self._count_repair("A record was beyond repair.", one.id or evidence.request)
             where = Evidence(evidence.request, one.data[:2000].decode(errors="replace"), one.id)
             self._ledger.fail("xml.repairs", f"Beyond repair: {one.reason}", where)
         for what, identifier in response.repairs:
-            self.repairs[what if len(self.repairs) < 200 or what in self.repairs else "Other repairs."] += 1
+            if not self._count_repair(what, identifier or evidence.request):
+                continue
             at = max(body.find(identifier.encode()), 0)
             where = Evidence(evidence.request, transport.first_fault(body, at), identifier)
             self._ledger.fail("xml.repairs", what, where)
+
+    def _count_repair(self, what: str, place: str) -> bool:
+        """Once for each record or response, though most are fetched several times."""
+        if (key := hash((what, place))) in self._repaired:
+            return False
+        self._repaired.add(key)
+        self.repairs[
+            what if len(self.repairs) < MAX_REPAIR_KINDS or what in self.repairs else "Other repairs."
+        ] += 1
+        return True
 
 
 def query_of(arguments: Mapping[str, str]) -> str:

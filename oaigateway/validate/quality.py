@@ -216,7 +216,7 @@ def _around(match: re.Match[str]) -> str:
 
 
 _SCHEMES: tuple[tuple[str, Callable[[str], object], Callable[[str], object]], ...] = (
-    ("doi", _CLAIMS_DOI.match, identifiers.doi),
+    ("doi", _CLAIMS_DOI.match, lambda text: identifiers.doi(re.sub("%2[Ff]", "/", text))),
     ("issn", _CLAIMS_ISSN.fullmatch, identifiers.issn),
     ("isbn", _CLAIMS_ISBN.fullmatch, identifiers.isbn),
 )

@@ -67,7 +67,9 @@ def _schema_location(ledger: Ledger, root: _Element, announced: str | None, evid
     named = schema_in_scope(root) if cerif else schema_named(root, namespace)
     ledger.looked("record.schema-location")
     if not named:
-        ledger.warn("record.schema-location", f"{local_name(root)} does not name its schema.", evidence)
+        ledger.warn(
+            "record.schema-location", f"{local_name(root)} names no schema for its namespace.", evidence
+        )
     elif announced and named != announced and not cerif:
         message = f"It names the schema {quoted(named)}, but ListMetadataFormats has {quoted(announced)}."
         ledger.warn("record.schema-location", message, evidence)
@@ -87,7 +89,7 @@ def _dublin_core(ledger: Ledger, root: _Element, evidence: Evidence) -> None:
     elements, attributes = "record.dc-elements", "record.dc-attributes"
     ledger.looked(elements, attributes)
     if root.tag != DC_ROOT:
-        ledger.fail(elements, f"The root is {root.tag}, not oai_dc:dc.", evidence)
+        ledger.fail(elements, f"The root is {root.tag!s}, not oai_dc:dc.", evidence)
     if (root.text or "").strip() or any(child.tail and child.tail.strip() for child in root):
         ledger.fail(elements, "There is bare text between the elements.", evidence)
     if extra := [name for name in root.attrib if name not in _SCHEMA_HINTS]:

@@ -105,7 +105,9 @@ class Report(Struct, kw_only=True):
             got += f", of {harvest.announced:,} announced"
         if harvest.complete:
             return f"A whole harvest gives {got}."
-        if self.full or any(self[one].status == "fail" for one in ("paging.next-page", "paging.ends")):
+        if self.full or any(
+            self[one].status == "fail" for one in ("paging.next-page", "paging.ends", "run.complete")
+        ):
             return f"The harvest did not reach the end of the list. Until then it gave {got}."
         return f"A sample was examined: {got}. A full validation examines them all."
 

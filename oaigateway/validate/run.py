@@ -14,6 +14,7 @@ from oaigateway.errors import Error, UsageError
 from oaigateway.validate import (
     datestamps,
     formats,
+    gaps,
     harvesting,
     identify,
     interop,
@@ -25,7 +26,8 @@ from oaigateway.validate.catalogue import PROFILES, checks_of, group_of
 from oaigateway.validate.ledger import Evidence, Ledger, shortened
 from oaigateway.validate.options import Options
 from oaigateway.validate.probe import Answer, Halt, Probe
-from oaigateway.validate.profiles import BY_NAME, Profile
+from oaigateway.validate.profiles import BY_NAME
+from oaigateway.validate.profiles.base import Profile
 from oaigateway.validate.quality import Survey
 from oaigateway.validate.report import Harvest, Report
 from oaigateway.validate.schema_sources import source_for
@@ -61,7 +63,7 @@ class _Run:
             )
         if options.base_url:
             urls.split(options.base_url)
-        ledger = Ledger(options.profile)
+        ledger = Ledger(options.profile, urls.secrets_in(url))
         schemas = Schemas(source_for(options.schemas), ledger)
         self.session = Session(options, ledger, Probe(url, options, ledger, schemas), schemas)
         self._progress = progress
@@ -81,6 +83,7 @@ class _Run:
             ("Wrong requests", lambda: wrong_requests.check(session)),
             ("ListIdentifiers", lambda: harvesting.compare_identifiers(session)),
             ("GetRecord", lambda: harvesting.compare_records(session, self._fingerprints)),
+            ("Gaps in the numbering", lambda: gaps.check(session)),
             ("Formats of one item", lambda: formats.check_item(session)),
             ("Selection by date", lambda: selection.by_date(session)),
             ("Selection by set", lambda: selection.by_set(session)),

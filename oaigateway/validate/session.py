@@ -43,6 +43,7 @@ class Listing:
     # The identifiers of records beyond repair.
     unreadable: set[str] = field(default_factory=set)
     first_page: list[Header] = field(default_factory=list)
+    page_ends: list[str] = field(default_factory=list)
     first_token: str = ""
     page_seconds: list[float] = field(default_factory=list)
     announced: int | None = None

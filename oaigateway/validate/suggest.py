@@ -31,8 +31,16 @@ def remedies() -> Remedies:
 def mendable(report: Report) -> list[str]:
     """The failures and warnings that a proxy with the suggested profile addresses."""
     known = remedies()
-    checks = {*known.proxy}.union(*known.profiles.values(), *(one.checks for one in known.rules))
+    checks = {*_by_proxy(report)}.union(*known.profiles.values(), *(one.checks for one in known.rules))
     return [check.id for check in report.problems() if check.id in checks]
+
+
+def _by_proxy(report: Report) -> list[str]:
+    mended = set(remedies().proxy)
+    # The schema repeats what our own check of oai_dc says.
+    if report["record.dc-attributes"].status == "fail" and report["record.dc-elements"].status != "fail":
+        mended.add("schema.records")
+    return [check.id for check in report.problems() if check.id in mended]
 
 
 def settings_text(report: Report, file: str = "suggested.toml") -> str:
@@ -45,7 +53,7 @@ def settings_text(report: Report, file: str = "suggested.toml") -> str:
         "#   [proxies.mended]",
         f"#   upstream = {_text(url)}",
         f"#   profile = {_text(file)}",
-        *_remark("The proxy mends these with no rule", [one for one in problems if one in known.proxy]),
+        *_remark("The proxy mends these with no rule", _by_proxy(report)),
         *_remark(
             "These need a change in the repository itself",
             [one for one in problems if one not in mendable(report) and one != "quality.types"],

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import shlex
 
 from lxml import etree
 
@@ -27,13 +28,17 @@ def check_reply(ledger: Ledger, reply: Reply, evidence: Evidence, *, gzip: bool)
         ledger.add("warn" if kind == "application/xml" else "fail", "http.content-type", message, where)
 
     declared = reply.headers.get("Content-Encoding", "").strip().lower().removeprefix("x-")
-    where = evidence.at(f"Content-Encoding: {declared or '(none)'}")
+    where = (with_gzip(evidence) if gzip else evidence).at(f"Content-Encoding: {declared or '(none)'}")
     if reply.compression and not gzip:
         message = f"The response is compressed ({reply.compression}), though only identity was accepted."
         ledger.fail("http.compression", message, where)
     elif reply.compression != ("" if declared == "identity" else declared):
         message = f"The body is {reply.compression or 'plain'}, but Content-Encoding is {quoted(declared)}."
         ledger.fail("http.compression", message, where)
+
+
+def with_gzip(evidence: Evidence) -> Evidence:
+    return evidence._replace(request=f"curl -i -H 'Accept-Encoding: gzip' {shlex.quote(evidence.request)}")
 
 
 def check_retry_after(ledger: Ledger, reply: Reply, evidence: Evidence) -> None:
@@ -93,7 +98,7 @@ def _declaration_problem(body: bytes) -> str | None:
 def _around(body: bytes, line: int, column: int) -> str:
     lines = body.split(b"\n", max(line, 1))
     text = lines[min(max(line, 1), len(lines)) - 1].decode(errors="replace")
-    return text[max(column - 150, 0) : column + 100] if text.strip() else body[-250:].decode(errors="replace")
+    return text[max(column - 80, 0) : column + 110] if text.strip() else body[-250:].decode(errors="replace")
 
 
 def first_fault(body: bytes, start: int) -> str:
@@ -107,4 +112,4 @@ def first_fault(body: bytes, start: int) -> str:
             at = 100
         except UnicodeDecodeError as error:
             at = error.start
-    return record[max(at - 100, 0) : at + 200].decode(errors="backslashreplace")
+    return record[max(at - 80, 0) : at + 200].decode(errors="backslashreplace")

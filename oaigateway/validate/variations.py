@@ -6,6 +6,7 @@ from crosswalks.xml import text_of
 from oaigateway.validate.ledger import listed
 from oaigateway.validate.probe import Answer, query_of
 from oaigateway.validate.session import Session
+from oaigateway.validate.transport import with_gzip
 
 WORTH_COMPRESSING = 10_000
 
@@ -67,7 +68,7 @@ def _compression(session: Session) -> None:
     declared = [text_of(one).lower() for one in identify.root.findall("*/{*}compression")] if identify else []
     answer = session.probe.ask({"verb": "ListRecords", "metadataPrefix": session.prefix}, gzip=True)
     ledger.looked(check)
-    evidence = answer.evidence
+    evidence = with_gzip(answer.evidence)
     if answer.reply is None or answer.response is None:
         if session.main.page_seconds:
             ledger.fail(check, f"The request fails when gzip is accepted. {answer.said}", evidence)

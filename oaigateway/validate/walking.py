@@ -101,6 +101,7 @@ class _Walk:
         self._token(response, evidence.at(response.token_element))
         self._sent += len(response)
         listing.unreadable.update(one.id or f"page {number}, {one.place}" for one in response.rejected)
+        listing.page_ends += [header.identifier for _, header in entries[-1:]]
         if number == 1:
             listing.first_page, listing.first_token = [header for _, header in entries], response.token
         if listing.verb == "ListSets":

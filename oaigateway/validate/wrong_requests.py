@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from oaigateway.validate import datestamps
 from oaigateway.validate.identify import unknown_identifier
+from oaigateway.validate.report import Status
 from oaigateway.validate.session import Session
 
 BAD_ARGUMENT, BAD_TOKEN, NO_RECORDS, NO_SETS = (
@@ -31,7 +32,7 @@ def check(session: Session) -> None:
         session.ledger.looked(name)
         codes = answer.codes or ({""} if answer.response else set())
         if codes.isdisjoint(case.accepted):
-            status = "fail" if codes.isdisjoint(case.tolerated) else "warn"
+            status: Status = "fail" if codes.isdisjoint(case.tolerated) else "warn"
             message = (
                 f"{case.query or 'An empty query'} should give {' or '.join(case.accepted)}. {answer.said}"
             )

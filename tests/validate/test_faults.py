@@ -160,6 +160,22 @@ FAILING = {
     "no closing token": (edit("<resumptionToken[^>]*></resumptionToken>", ""), "paging.last-page"),
     "repeats at page breaks": (fault("repeats"), "paging.repeated"),
     "skips at page breaks": (fault("skips"), "paging.skipped dates.complete sets.members sets.hierarchy"),
+    "skips among records of one second": (
+        fault(
+            "skips", sets={}, items=[replace(one, datestamp="2024-05-01T10:00:00Z") for one in items(sets=())]
+        ),
+        "paging.skipped",
+    ),
+    "prefixed envelope": (
+        {
+            "edits": [
+                (r"<(/?)([A-Za-z-]+[ >])", r"<\1o:\2"),
+                (f'xmlns="{OAI}"', f'xmlns:o="{OAI}"'),
+                ("<o:description>.*</o:description>", ""),
+            ]
+        },
+        "envelope.namespace",
+    ),
     "list capped in silence": (fault("capped list"), "paging.skipped"),
     "cursor counts pages": (edit('cursor="4"', 'cursor="1"'), "paging.cursor"),
     "size of zero": (edit(r'Size="\d+"', 'Size="0"'), "paging.list-size"),

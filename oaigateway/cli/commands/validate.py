@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,7 +15,7 @@ _SECONDS = click.FloatRange(0, 30 * 86400)
 _SOME_SECONDS = click.FloatRange(0, 30 * 86400, min_open=True)
 
 
-def _output(name: str, what: str) -> Any:
+def _output(name: str, what: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     return click.option(
         f"--{name}",
         is_flag=False,

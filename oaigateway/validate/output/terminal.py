@@ -74,7 +74,8 @@ def _problem(console: Console, check: Check, verbose: bool) -> None:
         # The terminal does the wrapping, so that a request can be copied whole.
         console.print(Text.assemble((f"  {label:<9}", "dim"), text), soft_wrap=True)
 
-    console.print(Text.assemble("\n", _label(check), (check.id, "bold"), f"  {check.title}"), soft_wrap=True)
+    console.print(Text.assemble("\n", _label(check), (check.id, "bold")))
+    row("Expected", f"{check.title}.")
     shown = check.findings if verbose else check.findings[:1]
     for finding in shown:
         row("Found", f"{finding.identifier}: {finding.message}" if finding.identifier else finding.message)

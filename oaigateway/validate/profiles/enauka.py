@@ -24,7 +24,7 @@ class ENauka(Profile):
             self._words |= {concept.term, concept.uri, concept.openaire3, EU_REPO + concept.openaire3}
         self._works = self._with_orcid = 0
         self.ledger.skip(
-            "No eNauka specification was found: this profile follows indirect evidence and certifies nothing.",
+            "No eNauka specification was found: the profile follows indirect evidence and certifies nothing.",
             "enauka.specification",
         )
 

@@ -3,12 +3,14 @@
 import re
 
 from crosswalks import dublin_core, identifiers
+from crosswalks.fields import EMBARGO_END
 from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, TYPES, VERSIONS, Vocabulary
 from crosswalks.xml import text_of
 from oaigateway.validate import datestamps
 from oaigateway.validate.ledger import Evidence, listed, quoted
 from oaigateway.validate.profiles.base import Profile
 from oaigateway.validate.quality import ISO_DATE
+from oaigateway.validate.report import Status
 from oaigateway.validate.session import Seen, Session
 
 SET = "openaire"
@@ -73,11 +75,7 @@ class OpenAire3(Profile):
         if len(access) > 1:
             ledger.warn("openaire3.access", "It has more than one access level.", at("rights"))
         if f"{EU_REPO}embargoedAccess" in access:
-            ends = (
-                one.removeprefix(dublin_core.EMBARGO_END)
-                for one in texts["date"]
-                if one.startswith(dublin_core.EMBARGO_END)
-            )
+            ends = (one.removeprefix(EMBARGO_END) for one in texts["date"] if one.startswith(EMBARGO_END))
             valid = datestamps.DAYS in map(datestamps.granularity_of, ends)
             ledger.expect(valid, "openaire3.embargo", lacks("date", "end of its embargo"), at("date"))
         if access and SET in self.session.sets:
@@ -93,7 +91,7 @@ class OpenAire3(Profile):
                     ledger.looked("openaire3.relations")
                     if not valid:
                         message = f"{quoted(relation)} is not in the prescribed form."
-                        status = "fail" if start == GRANT else "warn"
+                        status: Status = "fail" if start == GRANT else "warn"
                         ledger.add(status, "openaire3.relations", message, seen.evidence.at(relation))
         present = {"version": self._versions.intersection(texts["type"]), "language": texts["language"]}
         missing = [name for name, found in present.items() if not found]

@@ -25,7 +25,7 @@ class OpenAire4(Profile):
         if self.session.prefix != PREFIX:
             return
         ledger, root = self.ledger, seen.payload
-        message = f"The root is {root.tag}, not oaire:resource."
+        message = f"The root is {root.tag!s}, not oaire:resource."
         if not ledger.expect(root.tag == f"{{{OAIRE}}}resource", "openaire4.format", message, seen.evidence):
             return
 
