@@ -171,7 +171,7 @@ def _columns(rows: list[Row], path: Path) -> tuple[list[str], list[Row]]:
         if "orcid" in kinds and {"name", "family"} & set(kinds):
             return kinds, [one for one in rows[at + 1 :] if one.cells != row.cells]
     sample = next((row for row in rows if any(map(identifiers.orcid, row.cells))), None)
-    if sample and len(sample.cells) == 2:
+    if sample and len(sample.cells) == 2 and "orcid" not in map(match_key, rows[0].cells):
         return ["orcid" if identifiers.orcid(cell) else "name" for cell in sample.cells], rows
     raise UsageError(
         f"{path}, line {rows[0].line if rows else 1}: a people file begins with a header such as"

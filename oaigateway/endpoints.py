@@ -21,6 +21,11 @@ from oaigateway.views import Selection, View, own_sets
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway
 
+# Version 3 of OpenAIRE's guidelines demands this set, of works that are open or come of a funded project.
+_OPENAIRE_SET = {
+    "openaire": EndpointSet(name="OpenAIRE", include=[{"access": "openAccess"}, {"funding": True}])
+}
+
 
 class EndpointView(View):
     """It runs under the write lock, so its rules never use the network."""
@@ -32,15 +37,16 @@ class EndpointView(View):
         self._adapter = adapter
         self._base = UnionView() if endpoint.union else View()
         self._source_sets = endpoint.source_sets
+        defined = (_OPENAIRE_SET if endpoint.profile == "openaire3" else {}) | endpoint.sets
         self._filters = {
-            spec: _set_filter(spec, one, place.inside("sets", spec)) for spec, one in endpoint.sets.items()
+            spec: _set_filter(spec, one, place.inside("sets", spec)) for spec, one in defined.items()
         }
         sets = " ".join(f"{spec}={one.fingerprint}" for spec, one in sorted(self._filters.items()))
         super().__init__(
             name,
             _formats(endpoint, place),
             settings_digest=f"{adapter.fingerprint} {endpoint.source_sets:d} {endpoint.union:d} {sets}",
-            sets={spec: one.name or spec for spec, one in endpoint.sets.items()},
+            sets={spec: one.name or spec for spec, one in defined.items()},
             orcid_attribute=adapter.orcid_attribute,
             repository_name=endpoint.name,
         )

@@ -52,8 +52,10 @@ class SplitNames(ValueRule):
             return None
         if doubt == AFFILIATED and self._affiliations and ";" in value.text:
             return self._without_affiliation(value)
-        if is_linked(value) or value.details or (value.name and value.name.corporate):
+        if is_linked(value) or (value.name and value.name.corporate):
             return None
+        if value.details and len(found) > 1:
+            found, doubt = (value.text,), "it is a list, but nothing says whose its affiliation is"
         note = Note(DOUBTFUL_NAME, value.term, value.text, f"left whole: {doubt}") if doubt else None
         if len(found) < 2:
             return Verdict(note=note)

@@ -207,3 +207,9 @@ def test_folding_loses_and_doubles_nobody(before, after):
     ]
     folded = adapt({"rule": "fold_authors"}, work(creator=creators)).record
     assert ["*" * bool(one.ids) + one.text for one in folded.values] == after
+
+
+def test_a_list_with_an_affiliation_is_reported():
+    value = Value("creator", "Alfa, Ana and Beta, Boris", details=(Value("affiliation", "X"),))
+    outcome = adapt({"rule": "split_names"}, work(creator=value))
+    assert (outcome.changes, [note.kind for note in outcome.notes]) == ([], ["doubtful name"])

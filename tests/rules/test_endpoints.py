@@ -148,3 +148,11 @@ def test_an_endpoint_over_the_union_catalogue(make_gateway, cli):
     put(gateway, item("1", **same), source="two")
     assert cli("merge").exit_code == 0
     assert Endpoint(gateway, "e").titles(set="two") == Endpoint(gateway, "e").titles() == [same["title"]]
+
+
+def test_the_profile_openaire3_brings_its_set(make_gateway):
+    gateway = make_gateway(endpoints={"e": {"profile": "openaire3"}})
+    put(
+        gateway, item("1", title="Open", access="Отворен приступ"), item("2", title="Closed", access="closed")
+    )
+    assert Endpoint(gateway, "e").titles(set="openaire") == ["Open"]
