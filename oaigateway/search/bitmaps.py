@@ -85,7 +85,10 @@ def current_index(store: Store, snapshot: Connection) -> Index:
     known = _latest.get(store)
     if known is None or known.state.generation != state.generation:
         known = Index(State(), {}, _Matches())
-    elif known.state.step >= state.step:
+    elif known.state.step == state.step:
         return known
+    elif known.state.step > state.step:
+        # Another thread has seen further. What this snapshot cannot see must not be remembered as absent.
+        return Index(State(), {}, _Matches()).at(snapshot, state)
     index = _latest[store] = known.at(snapshot, state)
     return index

@@ -9,6 +9,7 @@ from crosswalks.model import Copy, Identifier, Item, Value
 from oaigateway import search
 from oaigateway.ingest import editing
 from oaigateway.search import Query, common_words, indexing
+from oaigateway.search.bitmaps import current_index
 from oaigateway.search.syntax import QueryError
 from oaigateway.store import search as store_search
 from oaigateway.store.stored import PEOPLE, UNION, record_key
@@ -241,6 +242,16 @@ def test_a_word_that_becomes_common_still_finds_every_record(gateway, monkeypatc
     assert found(gateway, "salt n3") == ["3"]
     monkeypatch.setattr(store_search, "matching", None)  # from here on, the bitmaps must do
     assert found(gateway, "salt", sort="changed") == ["late", *"9876543210", "early"]
+
+
+def test_a_slow_search_does_not_hide_newer_records_from_later_ones(library):
+    search.catch_up(library)
+    with library.store.snapshot() as earlier:
+        store_search.state(earlier)
+        put(library, item("new", title="Marsh"))
+        assert found(library, "lakes") == ["lakes"]
+        assert not current_index(library.store, earlier).matching(earlier, [store_search.Phrase(("marsh",))])
+    assert found(library, "marsh") == ["new"]
 
 
 def test_a_search_does_not_wait_for_a_long_write(library, monkeypatch):
