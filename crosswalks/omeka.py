@@ -47,6 +47,8 @@ def _objects(found: object) -> list[Resource]:
 def _text(source: Resource, *keys: str) -> str:
     for key in keys:
         found = source.get(key)
+        if isinstance(found, float) and found.is_integer():
+            found = int(found)  # some tools write the id 101 as 101.0
         if isinstance(found, str | int | float) and (text := clean(str(found))):
             return text
     return ""

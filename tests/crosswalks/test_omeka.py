@@ -123,3 +123,7 @@ def test_the_real_samples(corpus):
     assert read_original(item.original).text("title") == "Die Löblich und wyt berümpt Stat Basel"
     (medium,) = scanned((corpus / "other/omeka-s/example_omeka_media.txt").read_bytes())
     assert read_original(medium.original).text("file").endswith(".tif")
+
+
+def test_an_id_written_with_a_point_is_the_same_id():
+    assert item_of(resources()[0] | {"o:id": 101.0}).id == "101"
