@@ -27,9 +27,10 @@ def _settle(marc: MarcRecord, record: Record, changed: set[Term], reader: FieldR
     _settle_codes(marc, record, changed)
     if "creator" in changed:
         places = put_in_order(marc, record, reader)
+        others = {field.tag for at, field in enumerate(marc.fields) if at not in places}
         for at, place in enumerate(places):
             field = marc.fields[place]
-            block = "7" if at or marc.first("130") or marc.first("111") else "1"
+            block = "7" if at or not others.isdisjoint((*_MAIN_ENTRIES, "130")) else "1"
             if field.tag[1:] in ("00", "10") and field.tag[0] != block:
                 marc.fields[place] = _retagged(field, block)
         _reinsert(marc, [place for place in places[:2] if marc.fields[place].tag[1:] in ("00", "10")])

@@ -16,6 +16,7 @@ from crosswalks.marc.unimarc import as_unimarc
 from crosswalks.model import Original, Record
 from crosswalks.registry import Context
 from crosswalks.saved_text import read_saved_text
+from crosswalks.terms import WORKS
 
 SUPPLIED = FOLDER / "migrations"
 NONE = "none"
@@ -182,7 +183,9 @@ class Migration:
     def migrated(self, record: Record) -> MarcRecord:
         """The fields of a record that was read from MARC. What was left out is noted in its original."""
         assert record.original is not None
-        in_flavour = as_unimarc if originals.parsed(record.original).unimarc else as_marc21
+        in_flavour = (
+            as_unimarc if originals.parsed(record.original).unimarc and record.kind in WORKS else as_marc21
+        )
         marc, record.original.cache["left"] = self.run(in_flavour(record, Context()))
         return marc
 

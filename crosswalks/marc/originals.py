@@ -69,7 +69,8 @@ def read_fields(marc: MarcRecord) -> Reading:
     if marc.unimarc:
         from crosswalks.marc import unimarc_read
 
-        kind, reader = None, unimarc_read.Reader(marc)
+        kind = unimarc_read.authority_kind(marc)
+        reader = unimarc_read.AuthorityReader(marc) if kind else unimarc_read.Reader(marc)
     else:
         kind = authority.kind_of(marc)
         reader = authority.Reader(marc, kind) if kind else marc21_read.Reader(marc)

@@ -49,13 +49,14 @@ _FLAVOUR = Flavour(unimarc_write.data_fields, unimarc_copies, _settle)
 
 
 def as_unimarc(record: Record, context: Context) -> MarcRecord:
-    if record.kind not in WORKS:
-        kind = record.kind.replace("_", " ")
-        raise RecordError(
-            f"UNIMARC is written for works, and this is a record of the kind {kind}. Use MARC 21."
-        )
+    """Whatever it was read from, it is written in UTF-8, and field 100 says so."""
     marc = marc_of(record)
-    if marc and marc.unimarc and record.original:
-        # Whatever it was read from, it is written in UTF-8.
-        return _with_general_data(patched(reading_of(record.original), record, context, _FLAVOUR), 26, "50  ")
-    return unimarc_write.write_bibliographic(record, context)
+    reading = reading_of(record.original) if marc and marc.unimarc and record.original else None
+    if record.kind in WORKS:
+        if reading and reading.record.kind in WORKS:
+            return _with_general_data(patched(reading, record, context, _FLAVOUR), 26, "50  ")
+        return unimarc_write.write_bibliographic(record, context)
+    if reading and reading.record.values == record.values:
+        return _with_general_data(reading.marc, 13, "50  ")
+    kind = record.kind.replace("_", " ")
+    raise RecordError(f"UNIMARC is written for works, and this is a record of the kind {kind}. Use MARC 21.")

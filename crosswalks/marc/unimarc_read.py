@@ -15,7 +15,7 @@ from crosswalks.marc.statements import address_value, imprint_values, language_v
 from crosswalks.marc.unimarc_write import CLASSIFICATIONS, FIELD_ROWS
 from crosswalks.model import Identifier, Name, Value
 from crosswalks.names import SUFFIX, inverted
-from crosswalks.terms import Term
+from crosswalks.terms import Kind, Term
 from crosswalks.vocabularies import ACCESS_RIGHTS, TYPES
 
 _TERM_AT = {
@@ -202,6 +202,36 @@ class Reader:
         details = tuple(Value("format", _trim(text)) for text in field.all("q") if text.strip())
         related, is_file = field.indicators[1] == "2", field.get("2") == "Full text"
         return [address_value(text, details, related, is_file) for text in field.all("u")]
+
+
+def authority_kind(marc: MarcRecord) -> Kind | None:
+    """The entity of a UNIMARC/Authorities record. None for any other record."""
+    if marc.leader[6] not in "xyz":
+        return None
+    if body := marc.first("210"):
+        return "event" if body.indicators[:1] == "1" else "org_unit"
+    return "person" if marc.first("200") else None
+
+
+class AuthorityReader(Reader):
+    """Reads the heading and its variants, which have the subfields of 700 and 710."""
+
+    def values(self, field: Field) -> list[Value]:
+        if field.tag == "010":
+            return [
+                Value("identifier", text.strip(), qualifier="isni") for text in field.all("a") if text.strip()
+            ]
+        if field.tag not in ("200", "210", "400", "410") or not field.get("a").strip():
+            return []
+        first = self.agents(Field("7" + field.tag[1:], field.indicators, field.subfields))[0]
+        name = first.name if field.tag[1] == "0" else None
+        return [
+            Value("name" if field.tag[0] == "2" else "name_variant", first.text, name=name),
+            *first.details,
+        ]
+
+    def coded(self, found: list[Value]) -> list[Value]:
+        return []
 
 
 def _identifier(text: str) -> Identifier | None:

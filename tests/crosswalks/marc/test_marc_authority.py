@@ -145,6 +145,18 @@ def test_a_link_that_leads_nowhere_is_left_out():
     assert "100 1# $a Jović, Ana $e author $4 aut" in marc.lines(work, context=Context("Publications/1"))
 
 
+def test_a_unimarc_authority_record_is_a_person_and_not_a_book():
+    lines = ("001 7", "100 ## $a 20200101asrpy50      ba", "200 #1 $a Jović $b Ana", "400 #1 $a Јовић $b Ана")
+    (person,) = marc.records(marc.iso2709(*lines, leader="00000nx  a2200000   450 "))
+    assert (person.kind, person.text("name"), person.text("name_variant")) == (
+        "person",
+        "Jović, Ana",
+        "Јовић, Ана",
+    )
+    assert "100 1# $a Jović, Ana" in marc.lines(person)
+    assert marc.lines(person, "unimarc") == list(lines)
+
+
 def uns(*lines):
     return marc.read("001 1", "003 BISIS", *lines, leader=CRIS_UNS)
 

@@ -104,6 +104,11 @@ def test_a_removed_value_takes_only_its_own_text_with_it(book):
     assert new == ["260 ## $a Beograd : $c 1984 $e (Subotica : $f Minerva)"]
 
 
+def test_a_new_author_makes_no_second_main_entry():
+    found = marc.lines(changed(marc.read("100 1# $c Sir", "245 10 $a A"), "creator", "Ilić, Mia"))
+    assert [line[:3] for line in found] == ["100", "245", "700"]
+
+
 def test_a_second_title_makes_no_second_245(book):
     assert difference(changed(book, "title", "Seobe", "Migrations")) == ([], ["246 31 $a Migrations"])
 
