@@ -1,0 +1,1 @@
+"""Rules, profiles and patching. Internal, except what `oaigateway.api` hands out."""

@@ -1,0 +1,1 @@
+"""An OAI-PMH repository and harvesting gateway. Programs use `oaigateway.api`; all else here is internal."""
