@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lxml.etree import _Element
 
 from adapters.patching.flat import FlatPayload
-from adapters.patching.payload import SCHEMA_LOCATION, locate_schema
+from adapters.patching.payload import SCHEMA_LOCATION, has_stray_text, locate_schema
 from crosswalks.dspace import NAMESPACE, SCHEMA, child_of, read_child
 from crosswalks.fields import record_of
 from crosswalks.model import Record, Value
@@ -23,7 +23,7 @@ _WORD = re.compile(r"[A-Za-z0-9_.:-]+")
 class DimPayload(FlatPayload):
     def read(self) -> Record:
         root, values = self.root, []
-        if any((text or "").strip() for text in (root.text, *(child.tail for child in root))):
+        if has_stray_text(root):
             self._gather_stray_text(_FIELD, {"mdschema": "dc", "element": "description"})
         for child in root:
             if not local_name(child):

@@ -9,7 +9,7 @@ from lxml import etree
 from lxml.etree import _Element
 
 from adapters.patching.flat import FlatPayload
-from adapters.patching.payload import SCHEMA_LOCATION, Mend, locate_schema
+from adapters.patching.payload import SCHEMA_LOCATION, XML_SPACE, Mend, locate_schema
 from crosswalks import dublin_core, qualified_dc
 from crosswalks.dublin_core import DC, DCTERMS, ELEMENTS, NAMESPACE, SCHEMA, read_child
 from crosswalks.fields import REFINABLE, record_of, refined
@@ -25,6 +25,7 @@ _ROOT = f"{{{NAMESPACE}}}dc"
 _ROOT_ATTRIBUTES = [(SCHEMA_LOCATION, f"{NAMESPACE} {SCHEMA}")]
 _DESCRIPTION = f"{{{DC}}}description"
 _XSI_TYPE = f"{{{XSI}}}type"
+_ADDRESSED = ("relation", "identifier", "source", "rights")
 _PROSE = ("title", "description")
 # Omeka S's, and the ways in which repositories attach an ORCID iD.
 _LINK_ATTRIBUTES = {"href", "title", "id", "authority"}
@@ -42,10 +43,10 @@ def _is_language_tag(text: str) -> bool:
 class DublinCorePayload(FlatPayload):
     def read(self) -> Record:
         root, values, elements = self.root, [], self._elements
-        stray = (root.text or " ").strip()
+        stray = (root.text or "").strip(XML_SPACE)
         # The plain case is spelled out, because a page spends its time here.
         for child in root:
-            if (tail := child.tail) and tail.strip(" \n\t\r"):
+            if (tail := child.tail) and tail.strip(XML_SPACE):
                 stray = tail
             term, text, attributes = _TERMS.get(child.tag), child.text, child.items()
             lang = None
@@ -127,7 +128,9 @@ class DublinCorePayload(FlatPayload):
         element.attrib.clear()
         element.attrib.update(allowed)
         address = given.get("href", "").strip()
-        if not text_of(element):
+        if not text_of(element) and local_name(element) in _ADDRESSED and is_url(address):
+            element.text = address
+        elif not text_of(element):
             self._untidy.append(element)
         elif is_url(address) and values and not values[0].ids and address != values[0].text:
             # Of a relation or a licence, the address says more than the label.

@@ -5,7 +5,7 @@ import re
 from lxml import etree
 from lxml.etree import _Element
 
-from adapters.patching.payload import SCHEMA_LOCATION, Mend, Payload, locate_schema
+from adapters.patching.payload import SCHEMA_LOCATION, Mend, Payload, has_stray_text, locate_schema
 from adapters.work import Outcome
 from crosswalks.registry import Context
 from crosswalks.xml import parse
@@ -48,20 +48,16 @@ def _has_the_schemas_shape(root: _Element) -> bool:
     text = leader.text or ""
     if leader.tag != _LEADER or leader.keys() or "_" in text or not _LEADER_TEXT.fullmatch(text):
         return False
-    return not _has_stray_text(root) and all(map(_is_field, fields))
+    return not has_stray_text(root) and all(map(_is_field, fields))
 
 
 def _is_field(field: _Element) -> bool:
     if field.tag == _CONTROL:
         return field.keys() == ["tag"] and not len(field)
     indicators = [len(field.get(name, "")) for name in ("ind1", "ind2")]
-    if field.tag != _DATA or len(field.attrib) != 3 or indicators != [1, 1] or _has_stray_text(field):
+    if field.tag != _DATA or len(field.attrib) != 3 or indicators != [1, 1] or has_stray_text(field):
         return False
     return all(
         one.tag == _SUBFIELD and len(one.attrib) == len(one.get("code", "")) == 1 and not len(one)
         for one in field.iterchildren(etree.Element)
     )
-
-
-def _has_stray_text(element: _Element) -> bool:
-    return bool("".join([element.text or "", *(child.tail or "" for child in element)]).strip())

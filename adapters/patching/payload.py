@@ -9,6 +9,7 @@ from crosswalks.model import Record
 from crosswalks.registry import Context, get_format
 from crosswalks.xml import XSI
 
+XML_SPACE = " \n\t\r"
 SCHEMA_LOCATION = f"{{{XSI}}}schemaLocation"
 
 
@@ -39,6 +40,10 @@ class Payload:
     def patch(self, outcome: Outcome | None, context: Context, *, tidy: bool = False) -> _Element:
         """The corrected payload. `tidy` also drops empty elements and stray spaces."""
         return self.root
+
+
+def has_stray_text(element: _Element) -> bool:
+    return bool("".join([element.text or "", *(child.tail or "" for child in element)]).strip(XML_SPACE))
 
 
 def locate_schema(root: _Element, namespace: str, schema: str) -> None:

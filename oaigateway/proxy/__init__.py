@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from adapters.options import Place
 from oaigateway.client.access import options_for
 from oaigateway.proxy.core import LiveProxy
-from oaigateway.proxy.formats import check_formats
 from oaigateway.proxy.upstream import Upstream
 from oaigateway.rules import configured_adapter
 
@@ -25,10 +24,10 @@ def responders(settings: Settings, gateway: Gateway | None = None) -> dict[str, 
 
 def configured_proxy(settings: Settings, name: str, gateway: Gateway | None = None) -> LiveProxy:
     section = settings.proxies[name]
-    check_formats(section.formats, Place(Path(settings.file), ("proxies", name)))
     return LiveProxy(
         section,
         Upstream(section.upstream, options_for(settings, section, f"The proxy {name}")),
         configured_adapter(settings, "proxies", name, gateway, upstream=section.upstream, live=True),
         settings.repository.admin_email,
+        Place(Path(settings.file), ("proxies", name)),
     )

@@ -1,7 +1,7 @@
 """What a repository says of itself: Identify, its formats and its sets."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from lxml.etree import _Element
 
@@ -26,16 +26,13 @@ _COMPATIBILITY = "https://www.openaire.eu/cerif-profile/vocab/OpenAIRE_Service_C
 _KNOWN = ("eprints", "friends", "branding", "gateway", "rightsManifest", "dc", "Service")
 
 
-def identify(
-    response: Response, base_url: str, *, name: str | None, admin_email: str, filters: bool, more: str = ""
-) -> bytes:
-    """`admin_email` is for an upstream that has no usable one; `more` is further descriptions."""
+def identify(response: Response, base_url: str, name: str, admin_email: str, *, filters: bool) -> list[bytes]:
     identity, seconds = response.identity(), has_seconds(response)
     emails = [found for text in identity.admin_emails for found in _EMAIL.findall(text[:500])]
     earliest = in_granularity(legal_datestamp(identity.earliest_datestamp) or "1970-01-01", seconds)
     deleted = identity.deleted_record if identity.deleted_record in ("no", "persistent") else "transient"
     head = (
-        f"<Identify><repositoryName>{escape(name or identity.name)}</repositoryName>"
+        f"<repositoryName>{escape(name)}</repositoryName>"
         f"<baseURL>{envelope.address(base_url)}</baseURL><protocolVersion>2.0</protocolVersion>"
         + "".join(f"<adminEmail>{escape(email)}</adminEmail>" for email in emails or [admin_email])
         + f"<earliestDatestamp>{earliest}</earliestDatestamp>"
@@ -45,7 +42,7 @@ def identify(
         "<compression>gzip</compression>"
     )
     descriptions = (_description(element, base_url) for element in _descriptions(response))
-    return b"".join([head.encode(), *dict.fromkeys(descriptions), more.encode(), b"</Identify>"])
+    return [head.encode(), *dict.fromkeys(descriptions)]
 
 
 def _descriptions(response: Response) -> list[_Element]:
@@ -65,7 +62,7 @@ def _description(element: _Element, base_url: str) -> bytes:
             f"<scheme>oai</scheme><repositoryIdentifier>{domain}</repositoryIdentifier>"
             f"<delimiter>:</delimiter><sampleIdentifier>{escape(sample)}</sampleIdentifier>"
         )
-        return _own_description(name, f"{OAI}{name}", f"{OAI}{name}.xsd", inside).encode()
+        return _own_description(name, f"{OAI}{name}", f"{OAI}{name}.xsd", inside)
     if name not in _KNOWN or namespace == OAI or not namespace.startswith(_OFFICIAL):
         return b""
     if name == "Service":
@@ -75,12 +72,12 @@ def _description(element: _Element, base_url: str) -> bytes:
     return containers.contained("description", element)
 
 
-def _own_description(name: str, namespace: str, schema: str, inside: str) -> str:
+def _own_description(name: str, namespace: str, schema: str, inside: str) -> bytes:
     declarations = f'xmlns="{namespace}" xmlns:xsi="{XSI}" xsi:schemaLocation="{namespace} {schema}"'
-    return f"<description><{name} {declarations}>{inside}</{name}></description>"
+    return f"<description><{name} {declarations}>{inside}</{name}></description>".encode()
 
 
-def service(response: Response, name: str, base_url: str, cerif: Format) -> str:
+def service(response: Response, name: str, base_url: str, cerif: Format) -> bytes:
     """The description by which OpenAIRE knows a CRIS."""
     named = (child_texts(one).get("repositoryIdentifier", "") for one in _descriptions(response))
     inside = (
@@ -110,11 +107,11 @@ def one_set(spec: str, name: str, descriptions: bytes = b"") -> bytes:
     return b"%b%b</set>\n" % (start.encode(), descriptions)
 
 
-def sets(response: Response) -> list[bytes]:
+def sets(response: Response, without: Container[str]) -> list[bytes]:
     parts: dict[str, bytes] = {}
     for element in () if response.body is None else response.body.iterchildren("{*}set"):
         texts = child_texts(element)
-        if spec := texts.get("setSpec"):
+        if (spec := texts.get("setSpec")) and spec not in without:
             described = element.iterchildren("{*}setDescription")
             descriptions = b"".join(containers.passed("setDescription", one) for one in described)
             parts.setdefault(spec, one_set(spec, texts.get("setName", ""), descriptions))

@@ -35,7 +35,6 @@ from oaigateway.proxy.pages import Page, Wanted, write_page
 from oaigateway.proxy.subjects import Subject
 from oaigateway.proxy.tokens import token_element
 from oaigateway.proxy.upstream import Upstream
-from oaigateway.settings.repository import PLACEHOLDER_EMAIL
 
 Tell = Callable[[Trial], None]
 Warn = Callable[[str], None]
@@ -58,8 +57,8 @@ def rewritten(subject: Subject, wanted: Mapping[str, str | None], tell: Tell) ->
         yield from _rewrite_file(subject.file, subject.adapter, tell)
         return
     with closing(Upstream(subject.url, subject.options or Options())) as upstream:
-        proxy = LiveProxy(subject.proxy, upstream, subject.adapter, PLACEHOLDER_EMAIL)
-        proxy.watch = lambda response, page: _tell_all(page, tell)
+        proxy = LiveProxy(subject.proxy, upstream, subject.adapter)
+        proxy.passage.watch = lambda response, page: _tell_all(page, tell)
         data = proxy.respond(list(_arguments(subject.url, wanted).items()), upstream.public_url)
     answer = parse_response(data)
     if answer.codes - {"noRecordsMatch"}:
@@ -230,7 +229,7 @@ def _rewrite_response(
         return
     yield opening and opening + tombstone
     if last.token_element is not None and verb != "GetRecord":
-        yield token_element(last.token, last.token_element, counted=not adapter.filters)
+        yield token_element(last.token, page, counted=not adapter.filters)
     yield b"</%b>%b" % (verb.encode(), end)
 
 

@@ -4,12 +4,14 @@ import re
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import lru_cache
-from urllib.parse import quote
+from functools import cache, lru_cache
+from urllib.parse import unquote
+
+from lxml import etree
 
 from crosswalks.dates import utc_datestamp
 from crosswalks.identifiers import any_uri
-from crosswalks.xml import escape
+from crosswalks.xml import escape, legal
 from oaigateway.client.response import Header, Response
 from oaigateway.sets import SET_SPEC, legal_spec
 
@@ -46,8 +48,23 @@ def legal_identifier(identifier: str) -> str:
     """Harvesters may know the record by it already, so it is escaped only if `xs:anyURI` refuses it."""
     if _PLAIN_IDENTIFIER.fullmatch(identifier):
         return identifier
-    escaped = quote(identifier, safe="%/?#[]:@!$&'()*+,;=", errors="replace")
-    return identifier if any_uri(escaped) == escaped else any_uri(identifier)
+    element = etree.Element("uri")
+    element.text = legal(identifier)
+    return identifier if _uri_schema().validate(element) else any_uri(identifier)
+
+
+@cache
+def _uri_schema() -> etree.XMLSchema:
+    declaration = (
+        '<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="uri" type="anyURI"/></schema>'
+    )
+    return etree.XMLSchema(etree.fromstring(declaration))
+
+
+def upstreams_identifier(identifier: str) -> str | None:
+    """What it was before `legal_identifier` escaped it, if it can have been."""
+    plain = unquote(identifier)
+    return plain if plain != identifier and legal_identifier(plain) == identifier else None
 
 
 def served_spec(spec: str) -> str:
@@ -67,7 +84,7 @@ class HeaderWriter:
     # No datestamp is earlier.
     floor: str = ""
 
-    def write(self, header: Header) -> str:
+    def write(self, header: Header) -> bytes:
         identifier, datestamp, sets, deleted = header
         datestamp = max(legal_datestamp(datestamp) or self.now, self.floor)
         start = '<header status="deleted">' if deleted else "<header>"
@@ -75,4 +92,4 @@ class HeaderWriter:
             f"{start}<identifier>{escape(legal_identifier(identifier))}</identifier>"
             f"<datestamp>{in_granularity(datestamp, self.has_seconds)}</datestamp>"
             f"{_set_specs(sets) if len(sets) < 20 else _set_specs.__wrapped__(sets)}</header>"
-        )
+        ).encode()

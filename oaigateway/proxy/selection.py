@@ -8,6 +8,7 @@ from oaigateway.proxy.headers import served_spec
 from oaigateway.proxy.upstream import Remembered, Upstream
 
 MAX_SET_PAGES = 500
+SETS_LIFETIME = 3600  # seconds
 _DERIVED_SPEC = re.compile(r"~[0-9a-f]{10}(?::|$)")
 
 
@@ -29,21 +30,31 @@ def date_arguments(request: Request, has_seconds: bool | None, floor: int | None
 
 
 class SetSpecs:
-    """An illegal setSpec is served as a legal one with a digest in it. This finds the way back."""
+    """What has to be known of the upstream's sets. They are listed only when that is needed."""
 
     def __init__(self, upstream: Upstream) -> None:
         self._upstream = upstream
-        self._illegal = Remembered(self._list)
+        self._notable = Remembered(self._list, SETS_LIFETIME)
 
     def upstreams(self, spec: str) -> str:
-        return (self._illegal.get() or {}).get(spec, spec) if _DERIVED_SPEC.search(spec) else spec
+        """An illegal setSpec is served as a legal one with a digest in it. This finds the way back."""
+        if not _DERIVED_SPEC.search(spec):
+            return spec
+        if spec not in (self._notable.get() or ()):
+            self._notable.age()
+        return (self._notable.get() or {}).get(spec, spec)
+
+    def lacks_openaire(self) -> bool:
+        notable = self._notable.get()
+        return notable is not None and "openaire" not in notable
 
     def _list(self) -> dict[str, str]:
         found: dict[str, str] = {}
         arguments: dict[str, str] = {}
         for _ in range(MAX_SET_PAGES):
             response = self._upstream.ask("ListSets", arguments)
-            found |= {served: spec for spec, _ in response.sets() if (served := served_spec(spec)) != spec}
+            served = ((served_spec(spec), spec) for spec, _ in response.sets())
+            found |= {ours: spec for ours, spec in served if ours != spec or spec == "openaire"}
             if not response.token or response.token == arguments.get("resumptionToken"):
                 break
             arguments = {"resumptionToken": response.token}

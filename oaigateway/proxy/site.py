@@ -76,7 +76,7 @@ class Site:
             "Its sets": "ListSets",
             "Records in Dublin Core": "ListRecords&metadataPrefix=oai_dc",
         }
-        for name, found in self._proxy.formats.added.items():
+        for name, found in self._proxy.passage.formats.added.items():
             links[f"Records in {found.title}"] = f"ListRecords&metadataPrefix={name}"
         return _PAGE.format(
             upstream=html.escape(self._proxy.upstream.public_url),

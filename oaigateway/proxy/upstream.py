@@ -46,13 +46,19 @@ ERROR_CODES = frozenset(
 class Remembered(Generic[T]):
     """What the upstream says of itself. None if it answers the question wrongly: its lists may still work."""
 
-    def __init__(self, fetch: Callable[[], T | None]) -> None:
+    def __init__(self, fetch: Callable[[], T | None], lifetime: float = LIFETIME) -> None:
         self._fetch = fetch
+        self._lifetime = lifetime
         self._value: T | None = None
-        self._until = 0.0
+        self._since = self._until = 0.0
 
-    def put(self, value: T | None, seconds: float = LIFETIME) -> None:
-        self._value, self._until = value, time.monotonic() + seconds
+    def put(self, value: T | None, seconds: float | None = None) -> None:
+        self._value, self._since = value, time.monotonic()
+        self._until = self._since + (seconds or self._lifetime)
+
+    def age(self) -> None:
+        """Have it asked for again, unless it has only just come."""
+        self._until = min(self._until, self._since + RETRY_AFTER)
 
     def get(self) -> T | None:
         if time.monotonic() >= self._until:

@@ -3,8 +3,11 @@
 from datetime import UTC, date, datetime, time
 from typing import Any
 
+from msgspec import field
+
 from oaigateway.settings.access import Access
 from oaigateway.settings.base import check_url
+from oaigateway.settings.endpoints import EndpointSet
 
 
 class Proxy(Access, frozen=True, kw_only=True):
@@ -16,6 +19,9 @@ class Proxy(Access, frozen=True, kw_only=True):
     convert_from: str = "oai_dc"
     # Lists the nine sets and the description that OpenAIRE asks of a CRIS.
     cris: bool = False
+    # Whether to offer the set `openaire` if the upstream lacks it. Left out: with the profile openaire3.
+    openaire_set: bool | None = None
+    sets: dict[str, EndpointSet] = field(default_factory=dict)
     # Left out, it is as the profile says.
     orcid_attribute: bool | None = None
     # No record is older than this, so harvesters fetch them all again. A date or a time, quoted or not.

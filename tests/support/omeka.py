@@ -119,6 +119,10 @@ class Omeka:
         if verb == "Identify":
             return _identify(root)
         if verb == "ListMetadataFormats":
+            if "identifier" in arguments:
+                self._verb(
+                    "GetRecord", {"identifier": arguments["identifier"], "metadataPrefix": "oai_dc"}, root
+                )
             return "".join(
                 f"<metadataFormat><metadataPrefix>{prefix}</metadataPrefix><schema>{_OAI}{prefix}.xsd</schema>"
                 f"<metadataNamespace>{_OAI}{prefix}/</metadataNamespace></metadataFormat>"

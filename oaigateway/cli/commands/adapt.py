@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING
 
 import click
@@ -97,7 +98,7 @@ def _at_most(limit: int, trials: Iterator[Trial]) -> Iterator[Trial]:
 
 
 def _write_xml(pieces: Iterator[bytes], summary: Summary) -> None:
-    output = click.get_binary_stream("stdout")
+    output = sys.stdout.buffer
     output.writelines(pieces)
     output.flush()
     if summary.states:

@@ -53,7 +53,6 @@ def command(
     from oaigateway.rules import command_line_adapter
     from oaigateway.serving.server import run
     from oaigateway.settings.proxies import Proxy
-    from oaigateway.settings.repository import PLACEHOLDER_EMAIL
 
     url = urls.base_url(url)
     if base_url:
@@ -69,9 +68,7 @@ def command(
     if orcid_attribute is not None:
         adapter.orcid_attribute = orcid_attribute
     upstream = Upstream(url, Options(timeout=timeout))
-    site = Site(
-        LiveProxy(settings, upstream, adapter, PLACEHOLDER_EMAIL), profile and Path(profile).name, base_url
-    )
+    site = Site(LiveProxy(settings, upstream, adapter), profile and Path(profile).name, base_url)
     logs.log_as_service("text")
     run(
         lambda: site,
