@@ -42,7 +42,7 @@ _PUNCTUATION = frozenset("„“”‘«»–—…©®℗°§£€№·×¿¡�
 _WITHIN_WORDS = frozenset("’–—\xa0\xad\x98\x9c\u0361")
 # Letters where no language puts them: what a Slavic č, ć or đ, or an accent of MARC-8, is mistaken for.
 _UNUSUAL = re.compile(
-    r"^[èðąęůě].|[èâåĺàìòùêîôûěůőűęą][aeiouy]|[aeou]è|ð[aeu]$|i[æå]|æ[aeiou]|ič[rc]|[^aeiou]čs$|ăo|[áä]a$|[ãáä]u$|ã[aiu]|ç[^aouãõàâ]"
+    r"^[èðąęůě].|[èâåĺàìòùêîôûěůőűęą][aeiouy]|[aeou]è|ð[aeu]$|i[æå]|æ[aeiou]|ič[rc]|[^aeiou]čs$|ăo|ç$|èk|[áä]a$|[ãáä]u$|ã[aiu]|ç[^aouãõàâ]"
     r"|\d[^\W\da-z_ºªа-я]|[^\W\da-z_ºªа-я]\d|^[^\Wa-zàèéåа-џ]$"
 )
 _TIED = re.compile(rb"\xeb\w\xec|\xdd\w\xde")
@@ -187,7 +187,9 @@ def best_of(words: Mapping[bytes, int], candidates: Iterable[str], favour: Mappi
     best, *others = sorted(scores, key=lambda encoding: -scores[encoding])
     readings = {tuple(_word_scores(word, best)[0] for word in words): best}
     for encoding in others:
-        if scores[best] - scores[encoding] < max(MARGIN, favour.get(best, 0.0) - favour.get(encoding, 0.0)):
+        margin = max(MARGIN, favour.get(best, 0.0) - favour.get(encoding, 0.0))
+        # A word or two cannot rule out a reading that makes words of them too.
+        if scores[best] - scores[encoding] < margin or (len(words) <= 2 and scores[encoding] >= MARGIN):
             readings.setdefault(tuple(_word_scores(word, encoding)[0] for word in words), encoding)
     return Guess(best, tuple(readings.values())[1:])
 

@@ -42,7 +42,8 @@ def _directory_tags(data: bytes) -> set[str]:
 
 def _favour(flagged: list[str], words: int) -> dict[str, float]:
     favour = dict.fromkeys(flagged, FLAG_WEIGHT + FLAG_WEIGHT_PER_WORD * words)
-    return {ISO_5426: -FILE_WEIGHT, **favour} if MARC_8 in flagged else favour
+    # Each MARC has its own set, and the other one is rare in it.
+    return {ISO_5426 if MARC_8 in flagged else MARC_8: -FILE_WEIGHT, **favour}
 
 
 def _words(data: bytes) -> Counter[bytes]:

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections import deque
 from collections.abc import Iterator
 from itertools import chain
 from typing import BinaryIO
@@ -12,7 +11,7 @@ from crosswalks.errors import FileError, RecordError
 from crosswalks.marc import iso2709
 from crosswalks.marc.charset_choice import Chooser, evident, looks_unimarc
 from crosswalks.marc.iso2709 import FIELD_END, RECORD_END
-from crosswalks.marc.items import item_of
+from crosswalks.marc.items import held_back, item_of
 from crosswalks.model import Item, Original, Rejected
 from crosswalks.registry import ReadOptions
 
@@ -98,30 +97,20 @@ def _with_encodings(
         yield from ((data, given) for data in records)
         return
     chooser = Chooser(options.warn)
-    waiting: deque[tuple[int, bytes, str | None]] = deque()
-    size = 0
+    read = 0
 
-    def oldest() -> tuple[bytes, str]:
-        number, data, encoding = waiting.popleft()
-        return data, encoding or chooser.choose(data, f"record {number}")
-
-    failure = None
-    try:
-        for number, data in enumerate(records, 1):
+    def learning() -> Iterator[tuple[int, bytes, str | None]]:
+        nonlocal read
+        for data in records:
+            read += len(data)
             encoding = evident(data) if FIELD_END in data else encodings.UTF_8
             if encoding is None:
                 chooser.learn(data)
-            waiting.append((number, data, encoding))
-            size += len(data)
-            while waiting and (waiting[0][2] or chooser.sure or size > LOOK_AHEAD):
-                size -= len(waiting[0][1])
-                yield oldest()
-    except FileError as error:
-        failure = error
-    while waiting:
-        yield oldest()
-    if failure:
-        raise failure
+            yield read, data, encoding
+
+    known = held_back(learning(), lambda one: bool(one[2]) or chooser.sure or read - one[0] > LOOK_AHEAD)
+    for number, (_, data, encoding) in enumerate(known, 1):
+        yield data, encoding or chooser.choose(data, f"record {number}")
 
 
 def scan(stream: BinaryIO, options: ReadOptions, unimarc: bool) -> Iterator[Item | Rejected]:

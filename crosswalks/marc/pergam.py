@@ -1,13 +1,12 @@
 """Knowing an export of Pergam by sight, so that it reaches PMB without a flag."""
 
-from collections import deque
 from collections.abc import Iterator
 from functools import cache
 
-from crosswalks.errors import FileError
 from crosswalks.marc import originals
 from crosswalks.marc.copies import PERGAM_TAGS
 from crosswalks.marc.fields import MarcRecord
+from crosswalks.marc.items import held_back
 from crosswalks.marc.migration import Migration, load_migration
 from crosswalks.model import Item, Record, Rejected
 
@@ -27,29 +26,20 @@ def _local_places(marc: MarcRecord) -> set[str]:
 
 def noting_pergam(found: Iterator[Item | Rejected]) -> Iterator[Item | Rejected]:
     """A record with no copies has no sign of Pergam itself, so the records around it speak for it."""
-    waiting: deque[Item | Rejected] = deque()
-    seen = False
+    seen, count = False, 0
 
-    def oldest() -> Item | Rejected:
-        one = waiting.popleft()
-        if seen and isinstance(one, Item) and one.original:
-            one.original.cache["pergam"] = True
-        return one
-
-    failure = None
-    try:
-        for count, one in enumerate(found):
+    def looking() -> Iterator[Item | Rejected]:
+        nonlocal seen, count
+        for one in found:
+            count += 1
             if not seen and isinstance(one, Item) and one.original:
                 seen = _local_places(originals.parsed(one.original)) >= _PERGAM_PLACES
-            waiting.append(one)
-            while waiting and (seen or count >= LOOK_AHEAD):
-                yield oldest()
-    except FileError as error:
-        failure = error
-    while waiting:
-        yield oldest()
-    if failure:
-        raise failure
+            yield one
+
+    for one in held_back(looking(), lambda _: seen or count > LOOK_AHEAD):
+        if seen and isinstance(one, Item) and one.original:
+            one.original.cache["pergam"] = True
+        yield one
 
 
 def recognised(record: Record) -> Migration | None:

@@ -76,8 +76,17 @@ def test_ambiguous_bytes_are_said_so_and_the_option_settles_them():
     assert marc.records(data, encoding="windows-1250")[0].text("title") == "Seńor"
 
 
+def test_one_word_is_too_little_to_be_sure_of_marc_8():
+    warnings = []
+    marc.scan(
+        marc.iso2709("245 00 $a Kuća", leader="00000nam  2200000 a 4500", encoding="cp1250"),
+        warnings=warnings,
+    )
+    assert "could as well be cp1250" in warnings[0]
+
+
 def test_a_record_with_few_letters_follows_the_rest_of_its_file():
-    titles = ["Maæa".replace("æ", "ć"), *[SERBIAN] * 2, "Plain", "Kuća"]
+    titles = ["Šabac", *[SERBIAN] * 2, "Plain", "Kuća"]
     data = b"".join(marc.iso2709(f"245 00 $a {title}", encoding="cp852") for title in titles)
     assert [one.text("title") for one in marc.records(data)] == titles
 
