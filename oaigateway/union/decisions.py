@@ -85,7 +85,8 @@ def decide(gateway: Gateway, left_key: str, right_key: str, same: bool, *, user:
         ours, rows = _tied(connection, left.id, pair)
         theirs, _ = _tied(connection, right.id, pair)
         if same:
-            against = [row for row in rows if not row.same and {*row[:2]} & ours and {*row[:2]} & theirs]
+            across = [row for row in rows if {*row[:2]} & ours and {*row[:2]} & (theirs - ours)]
+            against = [row for row in across if not row.same]
         else:
             against = [row for row in rows if row.same and left.id in row[:2] and ours == theirs]
         if against:

@@ -188,6 +188,10 @@ def test_senseless_and_contradictory_decisions_are_refused(small):
     ):
         with pytest.raises(Error, match=message):
             decisions.decide(small, key(left), key(right), False)
+    add(small, "d:1")
+    decisions.decide(small, key("a:1"), key("d:1"), False)
+    decisions.decide(small, key("a:1"), key("c:1"), True)
+    decisions.forget(small, key("a:1"), key("c:1"))
     decisions.decide(small, key("b:1"), key("c:1"), False)
     with pytest.raises(Error, match="b:1 and c:1 are not the same"):
         decisions.decide(small, key("a:1"), key("c:1"), True)
