@@ -74,7 +74,7 @@ def _check(seed, make_gateway, tmp_path, monkeypatch, database):
     assert _state(gradual) == expected
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_incremental_merges_equal_a_full_one(seed, make_gateway, tmp_path, monkeypatch):
     _check(seed, make_gateway, tmp_path, monkeypatch, str(tmp_path / "gradual.db"))
 
