@@ -50,9 +50,11 @@ def report_extra(session: Session, later: Listing, check: str) -> None:
     main = session.main
     if not main.complete:
         return
+    # Transient deletions may be told only to those who ask for changes.
+    optional_deletions = session.identity.deleted_record == "transient" and later.arguments != main.arguments
     message = f"It is in {described(later)}, but not in the whole ListRecords."
     for header in later.headers.values():
-        if header.identifier in main:
+        if header.identifier in main or (header.deleted and optional_deletions):
             continue
         if not session.is_recent(header.datestamp, main.began):
             session.ledger.fail(check, message, about(main, header))

@@ -83,7 +83,12 @@ def bad_orcids(payload: _Element) -> Iterator[tuple[str, _Element]]:
 
 
 def name_lists(record: Record) -> list[Value]:
-    return [one for one in record.all(*AGENTS) if not one.name and len(split_names(one.text)) > 1]
+    """Never on the strength of one comma, which may part two surnames from two given names."""
+    return [
+        one
+        for one in record.all(*AGENTS)
+        if not one.name and len(split_names(one.text, "never" if one.text.count(",") == 1 else "auto")) > 1
+    ]
 
 
 def element_with(seen: Seen, text: str) -> Evidence:

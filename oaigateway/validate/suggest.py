@@ -37,8 +37,7 @@ def mendable(report: Report) -> list[str]:
 
 def _by_proxy(report: Report) -> list[str]:
     mended = set(remedies().proxy)
-    # The schema repeats what our own check of oai_dc says.
-    if report["record.dc-attributes"].status == "fail" and report["record.dc-elements"].status != "fail":
+    if report.harvest.prefix == "oai_dc":
         mended.add("schema.records")
     return [check.id for check in report.problems() if check.id in mended]
 

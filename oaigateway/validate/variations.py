@@ -57,7 +57,8 @@ def _percent_encoding(session: Session, arguments: dict[str, str]) -> None:
     _same_outcome(session, check, "A percent-encoded identifier is not found.", arguments, answer)
     answer = session.probe.ask(f"{start}&identifier={quote(once)}")
     response = answer.gives("GetRecord")
-    if response and any(one.identifier == identifier for one in response.headers()):
+    # A lenient look-up may find it too, but then `request` shows that the argument was decoded once.
+    if response and response.arguments.get("identifier") != once and response.headers():
         message = "An identifier that was encoded twice is found, so those with a % of their own will not be."
         session.ledger.fail(check, message, answer.evidence)
 

@@ -16,6 +16,13 @@ def schemas(shared):
 
 
 @pytest.fixture
+def content_only(monkeypatch):
+    """Leaves out the steps that send most of the requests, for tests of what is in the records."""
+    for step in ("wrong_requests.check", "selection.by_date", "selection.by_set", "variations.check"):
+        monkeypatch.setattr(f"oaigateway.validate.{step}", lambda session: None)
+
+
+@pytest.fixture
 def judge():
     """Validates a WSGI application over HTTP, without the other harvesters unless told."""
 

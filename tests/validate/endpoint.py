@@ -196,10 +196,15 @@ class Endpoint:
 
     def ListSets(self, arguments):
         self._refuse_if(not self.sets, "noSetHierarchy", "empty ListSets")
-        self._refuse_if("resumptionToken" in arguments, "badResumptionToken")
-        return "".join(
-            f"<set><setSpec>{escape(spec)}</setSpec><setName>{escape(name)}</setName></set>"
-            for spec, name in self.sets.items()
+        token, sets = arguments.get("resumptionToken"), list(self.sets.items())
+        self._refuse_if(token not in (None, "more sets"), "badResumptionToken")
+        closing = f"<resumptionToken>{'' if token else 'more sets'}</resumptionToken>" if sets[10:] else ""
+        return (
+            "".join(
+                f"<set><setSpec>{escape(spec)}</setSpec><setName>{escape(name)}</setName></set>"
+                for spec, name in (sets[10:] if token else sets[:10])
+            )
+            + closing
         )
 
     def GetRecord(self, arguments):
@@ -286,6 +291,8 @@ class Endpoint:
         if self.fault in ("exclusive from", "exclusive until"):
             found = [one for one in found if one.datestamp != (from_ if "from" in self.fault else until)]
         if self.fault == "dates hide deletions" and (from_ or until):
+            found = [one for one in found if one.payloads]
+        if self.fault == "deletions only with from" and not from_:
             found = [one for one in found if one.payloads]
         if self.fault == "ListIdentifiers hides deletions" and verb == "ListIdentifiers":
             found = [one for one in found if one.payloads]

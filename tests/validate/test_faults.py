@@ -176,6 +176,7 @@ FAILING = {
         },
         "envelope.namespace",
     ),
+    "whole list hides persistent deletions": (fault("deletions only with from"), "paging.skipped"),
     "list capped in silence": (fault("capped list"), "paging.skipped"),
     "cursor counts pages": (edit('cursor="4"', 'cursor="1"'), "paging.cursor"),
     "size of zero": (edit(r'Size="\d+"', 'Size="0"'), "paging.list-size"),
@@ -258,8 +259,10 @@ def test_a_fault_fails_the_right_check(judge, name):
 
 
 @pytest.mark.parametrize("name", WARNING)
-def test_a_weakness_draws_one_warning(judge, name):
+def test_a_weakness_draws_one_warning(judge, name, request):
     settings, check = WARNING[name]
+    if check.startswith("quality."):
+        request.getfixturevalue("content_only")
     report = judge(Endpoint(**settings))
     assert list(problems(report)) == [check]
     assert not report.failed

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from oaigateway.validate.catalogue import checks_of
-from tests.validate.endpoint import DAYS, Endpoint, Item, dublin_core, items
+from tests.validate.endpoint import DAYS, SETS, Endpoint, Item, dublin_core, items
 from tests.validate.outcomes import failures, having, problems
 
 LEGAL = {
@@ -16,6 +16,11 @@ LEGAL = {
     "empty, with no sets": {"items": [], "sets": {}},
     "no deletions": {"items": items(deleted=()), "deleted_record": "no"},
     "transient deletions": {"deleted_record": "transient"},
+    "transient deletions, told only as changes": {
+        "deleted_record": "transient",
+        "fault": "deletions only with from",
+    },
+    "sets on two pages": {"sets": {f"vacant{number}": "Empty" for number in range(9)} | SETS},
     "one record": {"items": items(1)},
     "one page": {"page_size": 100},
     "pages of one": {"page_size": 1},
@@ -44,6 +49,7 @@ LEGAL = {
     "letters that only look garbled": {
         "items": items(title="SÃO PAULO, ÅSA’s „MITÄ”, Ñandú, РСФСР, a &lt; b")
     },
+    "two surnames and two given names": {"items": items(creator="Alfa Valverde, Ramón Andrés")},
     "years that look like an ISSN": {"items": items(source="1990-1995")},
 }
 

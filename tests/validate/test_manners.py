@@ -236,7 +236,13 @@ def test_a_pasted_address_is_cleaned_and_its_secrets_stay_out_of_the_report():
 
 
 def test_a_key_that_the_server_repeats_is_masked(judge):
-    report = judge(Endpoint(edits=[("</baseURL>", "?api_key=hunter22</baseURL>")]), "/oai?api_key=hunter22")
+    endpoint = Endpoint(edits=[("</baseURL>", "?api_key=hunter22</baseURL>")])
+
+    def application(environ, start_response):
+        query = environ["QUERY_STRING"].removeprefix("api_key=hunter22")
+        return endpoint(environ | {"QUERY_STRING": query}, start_response)
+
+    report = judge(application, "/oai?api_key=hunter22")
     assert "api_key=***" in report["identify.base-url"].excerpt and "hunter22" not in str(report.as_dict())
 
 

@@ -4,6 +4,8 @@ from lxml import etree
 from tests.validate.endpoint import DC_FORMAT, OAI, Endpoint, Item, items
 from tests.validate.outcomes import failures, having, problems
 
+pytestmark = pytest.mark.usefixtures("content_only")
+
 S = "info:eu-repo/semantics/"
 STAMP = "2024-05-01T10:00:00Z"
 

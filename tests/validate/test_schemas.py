@@ -15,6 +15,8 @@ from tests.validate.endpoint import DC_FORMAT, OAI, Endpoint, items
 from tests.validate.outcomes import failures, having
 from tests.validate.server import serving
 
+pytestmark = pytest.mark.usefixtures("content_only")
+
 MARC = ("http://www.loc.gov/MARC21/slim", "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd")
 SCHEMA_CHECKS = {"schema.envelope", "schema.records", "schema.containers"}
 
@@ -102,7 +104,7 @@ def test_an_invalid_record_is_pointed_at(judge, schemas):
     report = judge(with_second_format("marc21", MARC, payload), schemas=schemas)
     assert list(failures(report)) == ["schema.other-formats"]
     assert report["schema.other-formats"].excerpt == "<leader>short</leader>"
-    assert report["schema.other-formats"].count == 7
+    assert report["schema.other-formats"].count == 12
 
 
 def test_each_part_of_a_response_has_its_own_check(judge, schemas):
