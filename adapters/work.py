@@ -1,16 +1,16 @@
 """One record on its way through the rules."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from operator import attrgetter
 
 from msgspec import Struct
 
 from adapters.notes import Note
 from crosswalks.model import Record, Value
-from crosswalks.terms import Kind
+from crosswalks.terms import Kind, Term
 from crosswalks.vocabularies import kind_of_work
 
-_IDS, _TEXT = attrgetter("ids"), attrgetter("text")
+_IDS = attrgetter("ids")
 
 
 class Facts(Struct, frozen=True):
@@ -79,9 +79,9 @@ class Work:
     def has_ids(self) -> bool:
         return any(map(_IDS, self.values))
 
-    def mentions(self, part: str) -> bool:
+    def mentions(self, part: str, terms: Container[Term]) -> bool:
         """A quick look, for rules that most records give nothing to do."""
-        return part in " ".join(map(_TEXT, self.values))
+        return bool([value for value in self.values if value.term in terms and part in value.text])
 
     def replace(self, at: int, new: Sequence[Value], rule: str, reason: str) -> None:
         """Put any number of values in the place of one."""

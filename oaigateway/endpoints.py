@@ -5,14 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from adapters.building import build_adapter
 from adapters.engine import Adapter, Facts, Outcome
-from adapters.options import OptionError, Place
-from crosswalks.registry import get_format
+from adapters.options import Place
 from crosswalks.terms import WORKS
-from oaigateway.errors import UsageError
+from oaigateway.offers import check_formats, set_filter
 from oaigateway.rules import configured_adapter
-from oaigateway.sets import CRIS_SETS, CRIS_SPECS, MAX_SPEC, SET_SPEC
+from oaigateway.sets import CRIS_SETS, CRIS_SPECS
 from oaigateway.settings.endpoints import Endpoint, EndpointSet
 from oaigateway.store.stored import Stored
 from oaigateway.union.view import UnionView
@@ -39,7 +37,7 @@ class EndpointView(View):
         self._source_sets = endpoint.source_sets
         defined = (_OPENAIRE_SET if endpoint.profile == "openaire3" else {}) | endpoint.sets
         self._filters = {
-            spec: _set_filter(spec, one, place.inside("sets", spec)) for spec, one in defined.items()
+            spec: set_filter(spec, one, place.inside("sets", spec)) for spec, one in defined.items()
         }
         sets = " ".join(f"{spec}={one.fingerprint}" for spec, one in sorted(self._filters.items()))
         super().__init__(
@@ -78,25 +76,8 @@ def _facts(stored: Stored, specs: tuple[str, ...]) -> Facts:
 
 def _formats(endpoint: Endpoint, place: Place) -> list[str]:
     """The protocol wants every item in oai_dc, so that is always among them."""
-    with place.blamed():
-        for name in endpoint.formats:
-            try:
-                found = get_format(name)
-            except UsageError as error:
-                raise OptionError(str(error), "formats") from None
-            if not found.schema or not found.write:
-                raise OptionError(f"the format '{name}' cannot be served over OAI-PMH", "formats")
+    check_formats(endpoint.formats, place)
     return ["oai_dc", *endpoint.formats]
-
-
-def _set_filter(spec: str, definition: EndpointSet, place: Place) -> Adapter:
-    with place.blamed():
-        if not SET_SPEC.fullmatch(spec) or len(spec) > MAX_SPEC or spec in CRIS_SETS:
-            raise OptionError(
-                f"'{spec}' cannot be the spec of a set. Use Latin letters, digits, - and _, and give the"
-                ' title as name = "..."'
-            )
-    return build_adapter({"include": definition.include, "exclude": definition.exclude}, place)
 
 
 def configured_views(gateway: Gateway) -> list[View]:

@@ -25,12 +25,12 @@ class DimPayload(FlatPayload):
         root, values = self.root, []
         if has_stray_text(root):
             self._gather_stray_text(_FIELD, {"mdschema": "dc", "element": "description"})
-        for child in root:
+        for place, child in enumerate(root):
             if not local_name(child):
                 continue
             found = read_child(child)
             values += found
-            self._elements += [child] * len(found)
+            self._places += [place] * len(found)
             named = _WORD.fullmatch(child.get("mdschema", "")) and _WORD.fullmatch(child.get("element", ""))
             if child.tag != _FIELD or len(child) or not named or not _ALLOWED.issuperset(child.keys()):
                 self._odd.append((child, found))

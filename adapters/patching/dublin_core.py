@@ -42,10 +42,10 @@ def _is_language_tag(text: str) -> bool:
 
 class DublinCorePayload(FlatPayload):
     def read(self) -> Record:
-        root, values, elements = self.root, [], self._elements
+        root, values, places = self.root, [], self._places
         stray = (root.text or "").strip(XML_SPACE)
         # The plain case is spelled out, because a page spends its time here.
-        for child in root:
+        for place, child in enumerate(root):
             if (tail := child.tail) and tail.strip(XML_SPACE):
                 stray = tail
             term, text, attributes = _TERMS.get(child.tag), child.text, child.items()
@@ -58,7 +58,7 @@ class DublinCorePayload(FlatPayload):
                 if local_name(child):
                     found = self._read_odd(child)
                     values += found
-                    elements += [child] * len(found)
+                    places += [place] * len(found)
                     self._odd.append((child, found))
                 continue
             if not text or not (bare := text.strip()):
@@ -68,13 +68,13 @@ class DublinCorePayload(FlatPayload):
                 self._untidy.append(child)
             if not bare.isascii():
                 bare = normalize("NFC", bare)
-            if term not in REFINABLE:
+            if term not in REFINABLE or (term == "date" and bare[0].isdigit()):
                 values.append(Value(term, bare, lang))
             elif term in ("type", "rights") and len(bare) < 300:
                 values.append(_repeating(term, bare, lang))
             else:
                 values.append(refined(term, bare, lang))
-            elements.append(child)
+            places.append(place)
         if stray:
             self._gather_stray_text(_DESCRIPTION, {})
         record = record_of(values)

@@ -17,9 +17,9 @@ class FlatPayload(Payload):
 
     def __init__(self, root: _Element, format_name: str | None) -> None:
         super().__init__(root, format_name)
-        # Filled by `read`: the values, and the element that each came from.
+        # Filled by `read`: the values, and the position of the element that each came from.
         self._values: list[Value] = []
-        self._elements: list[_Element] = []
+        self._places: list[int] = []
         # Elements that the schema may refuse, with their values.
         self._odd: list[tuple[_Element, Sequence[Value]]] = []
         # Elements that are empty or have spaces around their text.
@@ -39,37 +39,42 @@ class FlatPayload(Payload):
         raise NotImplementedError
 
     def patch(self, outcome: Outcome | None, context: Context, *, tidy: bool = False) -> _Element:
+        changes = outcome.changes if outcome else []
+        # Found first, because mending moves elements. lxml finds the last one by walking from the first.
+        children = self.root if len(changes) < 20 else list(self.root)
+        changed = {one.at: children[self._places[one.at]] for one in changes if one.at is not None}
         for element, values in self._odd:
             self.mend(element, values, context)
         if tidy:
             for element in self._untidy:
                 if text := (element.text or "").strip():
                     element.text = text
-                elif element.getparent() is not None:
+                elif element.getparent() is not None and element not in changed.values():
                     self._remove(element)
-        if outcome and outcome.changes:
-            self._apply(outcome.changes, context)
+        if changes:
+            self._apply(changes, changed, context)
         self.mend_root()
         return self.root
 
-    def _apply(self, changes: list[Change], context: Context) -> None:
-        values, elements = self._values, self._elements
+    def _apply(self, changes: list[Change], elements: dict[int, _Element], context: Context) -> None:
+        values, places = self._values, self._places
         last = len(values) - 1
-        shared: dict[_Element, dict[int, Sequence[Value]]] = {}
+        shared: dict[int, dict[int, Sequence[Value]]] = {}
         additions: list[Value] = []
         for change in changes:
             old, new, at = change.old, change.new, change.at
             if old is None or at is None:
                 additions += new
                 continue
-            element = elements[at]
-            if (at and elements[at - 1] is element) or (at < last and elements[at + 1] is element):
-                shared.setdefault(element, {})[at] = new
+            place = places[at]
+            if (at and places[at - 1] == place) or (at < last and places[at + 1] == place):
+                shared.setdefault(place, {})[at] = new
             else:
-                self._replace(element, self.rewrite(element, old, new, context))
-        for element, changed in shared.items():
-            places = (at for at, one in enumerate(elements) if one is element)
-            wanted = (value for at in places for value in changed.get(at, (values[at],)))
+                self._replace(elements[at], self.rewrite(elements[at], old, new, context))
+        # An element with several values, such as a range of pages, becomes one for each.
+        for place, changed in shared.items():
+            element, held = elements[min(changed)], (at for at, one in enumerate(places) if one == place)
+            wanted = (value for at in held for value in changed.get(at, (values[at],)))
             self._replace(element, [child for one in wanted if (child := self.child_for(one, context))])
         for value in additions:
             if child := self.child_for(value, context):

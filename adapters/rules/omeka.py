@@ -27,7 +27,7 @@ class LinkedNames(Rule):
         return [one.text for one in record.values if one.term in self.terms and one.text.startswith("http")]
 
     def apply(self, work: Work) -> None:
-        for at, value in self.selected(work) if work.mentions("/item") else ():
+        for at, value in self.selected(work) if work.mentions("/item", self.terms) else ():
             address, _, title = value.text.partition(" ")
             if not omeka_address(address):
                 continue
@@ -69,7 +69,7 @@ class PublicAddress(Rule):
         self._links = setup.lookups.links
 
     def apply(self, work: Work) -> None:
-        for at, value in self.selected(work) if work.mentions("/api/item") else ():
+        for at, value in self.selected(work) if work.mentions("/api/item", self.terms) else ():
             address = omeka_address(value.text) if "/api/" in value.text else None
             if address is None or address.site:
                 continue

@@ -183,7 +183,7 @@ def _record(item: Item | Rejected) -> Record | str | None:
     if item.deleted or (item.original and item.original.foreign):
         return None
     try:
-        return item.record or (item.original and read_original(item.original))
+        return item.record or (read_original(item.original) if item.original else None)
     except RecordError as error:
         return str(error)
 

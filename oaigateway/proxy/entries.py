@@ -137,7 +137,7 @@ class RecordWriter:
             return self._empty(entry)
         if self._converted is None:
             return containers.serialise(entry.payload.patch(entry.outcome, self._context, tidy=self._tidy))
-        record = entry.outcome and entry.outcome.record
+        record = entry.outcome.record if entry.outcome else None
         if record is None:
             raise RecordError("Its metadata is in a format that cannot be read.")
         if entry.payload.format_name in ("oai_dc", "qdc"):

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from adapters.options import OptionError, Place
-from crosswalks.errors import UsageError
 from crosswalks.model import Foreign
 from crosswalks.registry import Format, get_format
 from oaigateway.client.payloads import format_by_namespace
@@ -12,16 +10,6 @@ from oaigateway.proxy.upstream import Upstream
 
 CERIF = "oai_cerif_openaire"
 _DUBLIN_CORE = ("oai_dc", "qdc", "oai_qdc", "oai_dcterms", "nsdl_dc")
-
-
-def check_formats(names: Sequence[str], place: Place) -> None:
-    with place.blamed():
-        try:
-            unfit = [found.name for found in map(get_format, names) if not found.schema or not found.write]
-        except UsageError as error:
-            raise OptionError(str(error), "formats") from None
-        if unfit:
-            raise OptionError(f"the format '{unfit[0]}' cannot be served over OAI-PMH", "formats")
 
 
 class Formats:

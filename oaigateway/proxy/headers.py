@@ -16,6 +16,12 @@ from oaigateway.client.response import Header, Response
 from oaigateway.sets import SET_SPEC, legal_spec
 
 _SECONDS = "%Y-%m-%dT%H:%M:%SZ"
+# Any day but 29 February, which needs a calendar.
+_SURELY_LEGAL = re.compile(
+    r"[12]\d{3}-(?!02-29|02-3|0[469]-31|11-31)(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])"
+    r"(?:T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\dZ)?",
+    re.ASCII,
+)
 _PLAIN_IDENTIFIER = re.compile(r"[A-Za-z]+:[\w.-]+:[\w./:-]*", re.ASCII)
 
 
@@ -32,6 +38,8 @@ def response_time(response: Response) -> int:
 
 
 def legal_datestamp(text: str) -> str | None:
+    if _SURELY_LEGAL.fullmatch(text):
+        return text
     found = utc_datestamp(text)
     if found is None and (start := re.match(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d)?", text)):
         return utc_datestamp(start[0]) or utc_datestamp(start[0][:10])

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from adapters.building import build_adapter
 from adapters.engine import Facts
 from adapters.options import OptionError, Place
 from crosswalks.fields import GRANT
 from crosswalks.model import Record
 from crosswalks.terms import WORKS, Kind
 from crosswalks.vocabularies import ACCESS_RIGHTS
-from oaigateway.sets import CRIS_SETS, CRIS_SPECS, MAX_SPEC, SET_SPEC
+from oaigateway.offers import set_filter
+from oaigateway.sets import CRIS_SETS, CRIS_SPECS
 from oaigateway.settings.endpoints import EndpointSet
 
 
@@ -46,10 +46,10 @@ def configured_sets(definitions: Mapping[str, EndpointSet], place: Place) -> Own
 
 
 def _configured(spec: str, definition: EndpointSet, place: Place) -> OwnSet:
+    rules = set_filter(spec, definition, place)
     with place.blamed():
-        if not SET_SPEC.fullmatch(spec) or ":" in spec or len(spec) > MAX_SPEC:
-            raise OptionError(f"'{spec}' cannot be the spec of a set. Use Latin letters, digits, - and _")
-    rules = build_adapter({"include": definition.include, "exclude": definition.exclude}, place)
+        if ":" in spec:
+            raise OptionError("a proxy's own sets are flat: leave the colon out of the spec")
     return OwnSet(
         definition.name or spec, lambda record, sets: rules.adapt(record, Facts("", sets)).record is not None
     )

@@ -9,9 +9,10 @@ from adapters.engine import Adapter
 from adapters.options import Place
 from crosswalks.registry import Format
 from oaigateway.client.response import Response
+from oaigateway.offers import check_formats
 from oaigateway.provider.request import Request
 from oaigateway.proxy import own_sets
-from oaigateway.proxy.formats import CERIF, Formats, check_formats
+from oaigateway.proxy.formats import CERIF, Formats
 from oaigateway.proxy.headers import HeaderWriter, datestamp_of
 from oaigateway.proxy.journal import Journal
 from oaigateway.proxy.pages import Page, Wanted, write_page
@@ -47,6 +48,8 @@ class Passage:
         }
 
     def wanted(self, request: Request, prefix: str, converted: Format | None = None) -> Wanted:
+        if self._openaire and request.set_spec in own_sets.OPENAIRE:
+            self.specs.known()  # whether the set is the upstream's or ours must be sure
         converted = converted or self.formats.converted(prefix)
         return Wanted(request.verb == "ListIdentifiers", prefix, converted, own_sets=self.own_sets())
 

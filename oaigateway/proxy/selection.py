@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from oaigateway.client.oai import EMPTY_LIST
 from oaigateway.provider.request import Request
 from oaigateway.proxy.headers import served_spec
 from oaigateway.proxy.upstream import Remembered, Upstream
@@ -14,7 +15,9 @@ _DERIVED_SPEC = re.compile(r"~[0-9a-f]{10}(?::|$)")
 
 def date_arguments(request: Request, has_seconds: bool | None, floor: int | None) -> Iterator[dict[str, str]]:
     """What to try in turn, for as long as the upstream answers `badArgument`."""
-    dates = {name: request.arguments[name] for name in ("from", "until") if name in request.arguments}
+    dates: dict[str, str] = {
+        name: request.arguments[name] for name in ("from", "until") if name in request.arguments
+    }
     if has_seconds is False and any("T" in text for text in dates.values()):
         raise request.error("badArgument", "This repository takes dates by the day, like 2024-05-01.")
     if floor is not None:
@@ -42,7 +45,14 @@ class SetSpecs:
             return spec
         if spec not in (self._notable.get() or ()):
             self._notable.age()
-        return (self._notable.get() or {}).get(spec, spec)
+        return self.known().get(spec, spec)
+
+    def known(self) -> dict[str, str]:
+        """A guess would turn a fault of the upstream into an empty list."""
+        notable = self._notable.get()
+        if notable is None:
+            raise self._upstream.fault("does not list its sets")
+        return notable
 
     def lacks_openaire(self) -> bool:
         notable = self._notable.get()
@@ -53,6 +63,8 @@ class SetSpecs:
         arguments: dict[str, str] = {}
         for _ in range(MAX_SET_PAGES):
             response = self._upstream.ask("ListSets", arguments)
+            if not response.codes <= EMPTY_LIST:
+                raise self._upstream.fault("refuses ListSets", response.errors[0][1][:300])
             served = ((served_spec(spec), spec) for spec, _ in response.sets())
             found |= {ours: spec for ours, spec in served if ours != spec or spec == "openaire"}
             if not response.token or response.token == arguments.get("resumptionToken"):

@@ -5,6 +5,7 @@ import itertools
 import pytest
 
 from oaigateway.proxy import reading_ahead
+from oaigateway.proxy.pages import Page
 from oaigateway.serving.replies import Unavailable
 from tests.proxy.asking import dublin_core
 from tests.support.partner import Answer, Partner, list_records
@@ -168,3 +169,20 @@ def test_cerif_can_be_harvested_by_its_sets(proxy_of):
         for one in ("publications", "products", "persons")
     ]
     assert listed == [["r1", "r2"], ["data"], []]
+
+
+def test_a_set_that_cannot_be_placed_is_a_fault_and_not_an_empty_list(proxy_of):
+    partner = Partner(1)
+    partner.fault = lambda arguments, _: Answer(b"", 500) if arguments["verb"] == "ListSets" else None
+    proxied = proxy_of(partner, profile="openaire3")
+    assert proxied.live() == ["r1"]
+    for spec in ("openaire", "reviews~0123456789"):
+        with pytest.raises(Unavailable):
+            proxied.live(set=spec)
+
+
+def test_pages_read_ahead_for_harvesters_that_never_return_do_not_pile_up():
+    shelf = reading_ahead.Shelf()
+    for number in range(100):
+        shelf.put(number, Page([b"record"], 0, "", {}))
+    assert sum(shelf.take(number) is not None for number in range(100)) == reading_ahead.SHELF_PAGES

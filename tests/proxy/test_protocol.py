@@ -196,7 +196,8 @@ def test_a_prefixed_envelope_and_namespaces_declared_on_it(proxy_of, assert_vali
 
 def test_identify_is_made_valid(proxy_of, assert_valid):
     body = envelope(
-        "<Identify><adminEmail>mailto:a@example.org; b@example.org</adminEmail><compression>deflate</compression>"
+        "<Identify><adminEmail>mailto:a@example.org; b@example.org</adminEmail>"
+        "<compression>deflate</compression>"
         "<earliestDatestamp>2001-01-01</earliestDatestamp><granularity>YYYY-MM-DDThh:mm:ssZ</granularity>"
         '<description>Words</description><description><toolkit xmlns="urn:toolkit"/></description></Identify>'
     )

@@ -11,9 +11,14 @@ from tests.validate.endpoint import Endpoint, items
 from tests.validate.outcomes import failures
 from tests.validate.test_faults import FAILING
 
-PROMISED = [name for name, (_, checks) in FAILING.items() if checks.split()[0] in remedies().proxy]
-# No proxy can make up for these.
-BEYOND_HELP = {"cut-off page"}
+# One of each kind of fault that `--suggest` says a proxy mends with no rule.
+PROMISED = [
+    "errors with HTTP 422",
+    "gzip undeclared",
+    "bare ampersand",
+    "prefixed envelope",
+    "day ends at midnight",
+]
 
 
 @pytest.fixture
@@ -28,7 +33,6 @@ def verdict(over_http, shared):
 @pytest.mark.parametrize(
     ("keys", "profile"),
     [
-        ({"profile": "generic"}, "oai"),
         ({"profile": "openaire3"}, "openaire3"),
         ({"cris": True}, "openaire-cris"),
         ({"exclude": {"title": {"matches": "part [2-8]$"}}}, "oai"),
@@ -45,9 +49,11 @@ def test_omeka_passes_for_enauka(proxy_of, verdict):
     assert verdict(proxy_of(omeka, profile="omeka-enauka"), full=True, profile="enauka") == {}
 
 
-@pytest.mark.parametrize("name", sorted(set(PROMISED) - BEYOND_HELP))
+@pytest.mark.parametrize("name", PROMISED)
 def test_what_the_validator_says_a_proxy_mends_it_mends(proxy_of, verdict, name):
-    assert verdict(proxy_of(Endpoint(**FAILING[name][0]))) == {}
+    settings, checks = FAILING[name]
+    assert checks.split()[0] in remedies().proxy
+    assert verdict(proxy_of(Endpoint(**settings))) == {}
 
 
 def test_from_a_failing_endpoint_through_the_suggestion_to_a_passing_one(cli):

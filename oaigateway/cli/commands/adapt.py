@@ -73,6 +73,8 @@ def command(
     wanted = {"metadataPrefix": prefix, "set": set_spec, "identifier": identifier}
     if not subject.url and any(wanted.values()):
         raise click.UsageError("--prefix, --set and --identifier are for a repository, not for a file.")
+    if subject.file and not upstream and subject.adapter.follows_links:
+        say("Linked persons are not looked up for a file. To have them, name the repository with --upstream.")
     summary = Summary()
     if as_xml:
         _write_xml(dry_run.rewritten(subject, wanted, summary.add), summary)
