@@ -83,6 +83,11 @@ def returned_by(connection: Connection, reader_key: str, limit: int | None = Non
     return _loans(fetch(connection, f"{sql} LIMIT {limit:d}" if limit else sql, [reader_key]))
 
 
+def returned_on(connection: Connection, day: date, limit: int) -> list[Loan]:
+    sql = f"{_SELECT} WHERE returned = ? ORDER BY reader_key, id LIMIT {limit:d}"
+    return _loans(fetch(connection, sql, [day.isoformat()]))
+
+
 def add(connection: Connection, loan: Loan) -> Loan:
     """Gives the loan its id, which is never used again."""
     loan = loan._replace(id=properties.take_numbers(connection, 1))

@@ -150,10 +150,10 @@ def _scrub_postgresql(store: Store) -> bool:
         finally:
             if not connection.invalidated:
                 connection.exec_driver_sql("RESET lock_timeout")
-        # The rows carried over include dead ones that an open transaction could still see.
+        # Dead rows that an open transaction could still see are carried over, and the new index counts them.
         [(clean,)] = fetch(
             connection,
             "SELECT reltuples <= (SELECT count(*) FROM lending_readers) FROM pg_class"
-            " WHERE oid = 'lending_readers'::regclass",
+            " WHERE oid = 'lending_readers_card'::regclass",
         )
     return bool(clean)
