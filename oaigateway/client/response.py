@@ -17,6 +17,18 @@ from oaigateway.client.salvage import ROOT_END, ROOT_START, Salvage, salvage
 from oaigateway.client.slicing import payloads_as_written
 
 VERBS = ("Identify", "ListMetadataFormats", "ListSets", "GetRecord", "ListIdentifiers", "ListRecords")
+ERROR_CODES = frozenset(
+    {
+        "badArgument",
+        "badResumptionToken",
+        "badVerb",
+        "cannotDisseminateFormat",
+        "idDoesNotExist",
+        "noMetadataFormats",
+        "noRecordsMatch",
+        "noSetHierarchy",
+    }
+)
 MAX_PROLOGUE = 1 << 16
 MAX_TAGS = 4_000_000  # an element takes thirty times its bytes in memory
 

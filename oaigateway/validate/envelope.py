@@ -10,7 +10,7 @@ from lxml.etree import _Element
 
 from crosswalks.xml import XSI, local_name, namespace_of, text_of
 from oaigateway.client.payloads import OAI
-from oaigateway.client.response import VERBS, Response
+from oaigateway.client.response import ERROR_CODES, VERBS, Response
 from oaigateway.validate import datestamps
 from oaigateway.validate.ledger import Evidence, Ledger, listed, quoted
 
@@ -18,18 +18,6 @@ SCHEMA = OAI + "OAI-PMH.xsd"
 SCHEMA_LOCATION = f"{{{XSI}}}schemaLocation"
 CONTAINERS = ("metadata", "about", "description", "setDescription")
 MAX_CLOCK_ERROR = 600
-ERROR_CODES = frozenset(
-    {
-        "badArgument",
-        "badResumptionToken",
-        "badVerb",
-        "cannotDisseminateFormat",
-        "idDoesNotExist",
-        "noMetadataFormats",
-        "noRecordsMatch",
-        "noSetHierarchy",
-    }
-)
 
 # The children of each element, with the marks of a DTD. Empty lists are the business of the paging checks.
 _CHILDREN = {

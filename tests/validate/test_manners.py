@@ -143,7 +143,7 @@ def test_pages_that_hang_end_the_run(judge):
         intercept=lambda asked: "|" in asked.get("resumptionToken", "") and hanging.wait(30) and None
     )
     try:
-        assert "3 requests got no answer. Timed out" in failures(judge(endpoint, timeout=0.5))["run.complete"]
+        assert "3 requests got no answer. Timed out" in failures(judge(endpoint, timeout=1))["run.complete"]
     finally:
         hanging.set()
 
