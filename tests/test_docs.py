@@ -40,11 +40,12 @@ def test_every_setting_and_command_is_described():
             yield from list(keys(field.type)) or [field.encode_name]
 
     names = {*keys(inspect.type_info(Settings)), *main.list_commands(click.Context(main))} - {"_file"}
-    assert sorted(name for name in names if f"`{name}`" not in MANUAL) == []
+    assert sorted(name for name in names if not re.search(rf"(?m)`{name}\b|^{name} = ", MANUAL)) == []
 
 
 def test_the_commands_shown_have_those_flags():
-    lines = re.findall(r"(?m)^(?:\$ )?(?:\w+=\S+ )?oaigateway ([a-z].*)", MANUAL)
+    blocks = "".join(MANUAL.split("```")[1::2])
+    lines = re.findall(r"(?m)^(?:\$ )?(?:\w+=\S+ )?oaigateway ([a-z].*)", blocks)
     assert len(lines) > 30
     for line in lines:
         words, command = shlex.split(line.rstrip("\\"), comments=True), main
