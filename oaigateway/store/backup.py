@@ -64,6 +64,8 @@ def restore(store: Store, file: Path, *, replace: bool = False, new_datestamps: 
                 f"The store {store} is not empty, so nothing was restored. Restore to a new database, or add"
                 " --replace to discard what it holds."
             )
+        if store.is_sqlite:
+            fetch(connection, "PRAGMA secure_delete = ON")  # discarded readers must not stay in the file
         search.clear(connection)
         with backup.snapshot() as source:
             _copy(source, connection)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from crosswalks.terms import Kind
-from oaigateway.store import properties, tables
+from oaigateway.store import lending_copies, properties, tables
 from oaigateway.store.database import Store
 from oaigateway.store.sql import CHUNK, fetch, fetch_in, insert_rows, run_many
 from oaigateway.store.stored import State, Stored, unpack
@@ -136,6 +136,7 @@ def save(connection: Connection, changes: Sequence[tuple[Stored | None, Stored, 
             added.append((new.id, new.key, new.source, new.local_id, *row))
         totals[new.source, new.live] += not new.derived
     insert_rows(connection, tables.records, added)
+    lending_copies.follow(connection, changes)
     run_many(
         connection,
         "UPDATE records SET kind = ?, state = ?, derived = ?, verified = ?, revision = ?, digest = ?,"
