@@ -14,7 +14,10 @@ from oaigateway.store.search import Phrase
 MAX_LENGTH = 1000
 MAX_TERMS = 64
 MAX_DEPTH = 10
-MIN_PREFIX = 2
+MIN_PREFIX = 3
+# Phrases and prefixes: these read long lists, which a single word never does.
+MAX_COSTLY_TERMS = 16
+_TOO_LONG = N_("The search is too long. Use up to 1,000 characters, 64 words and 16 phrases or * words.")
 LAST_YEAR = 9999
 
 FIELDS = {
@@ -89,7 +92,7 @@ def parse(text: str, field: str = "", *, any_case: bool = False) -> Node:
     `field` applies to the words that name none. With `any_case`, operators need not be in capitals.
     """
     if len(text) > MAX_LENGTH:
-        raise QueryError(N_("The search is too long. Use up to 1,000 characters and 64 words."))
+        raise QueryError(_TOO_LONG)
     if not text.strip(" *"):
         return EVERYTHING
     parser = _Parser(_tokens(text, any_case))
@@ -119,8 +122,10 @@ def _tokens(text: str, any_case: bool) -> list[tuple[str, str]]:
             whole = re.compile(_WORD).match(text, match.start()) or match
             tokens.append(("words", whole[0]))
             at = whole.end()
-    if sum(kind == "words" for kind, _ in tokens) > MAX_TERMS:
-        raise QueryError(N_("The search is too long. Use up to 1,000 characters and 64 words."))
+    terms = [text for kind, text in tokens if kind == "words"]
+    costly = sum(text.endswith("*") or len(words_of(text)) > 1 for text in terms)
+    if len(terms) > MAX_TERMS or costly > MAX_COSTLY_TERMS:
+        raise QueryError(_TOO_LONG)
     return tokens[::-1]
 
 

@@ -138,7 +138,7 @@ def test_any_text_is_a_query(library):
     check()
     assert found(library, "(" * 400 + "lakes") == ["lakes"]
     assert found(library, "NOT " * 200 + "lakes") == ["lakes"]
-    for text in ("a" * 1001, "a " * 65):
+    for text in ("a" * 1001, "a " * 65, "abc* " * 17):
         with pytest.raises(QueryError, match="too long"):
             found(library, text)
 
