@@ -44,6 +44,10 @@ class Line(NamedTuple):
     holding: Holding | None
 
 
+class UnknownCopyError(LendingError):
+    pass
+
+
 class SeveralCopiesError(LendingError):
     def __init__(self, choices: Sequence[Standing]) -> None:
         super().__init__(N_("More than one copy has this number. Choose the one in your hand."))
@@ -191,11 +195,16 @@ def _standings(gateway: Gateway, connection: Connection, wanted: Wanted) -> list
             number=listed[0].inventory_number,
             source=listed[0].source,
         )
-    return [Standing(one, namesakes.loan_of(one)) for one in written_as(wanted.number, ours) or ours]
+    # A work that was catalogued twice, with the same copy, leaves nothing to choose.
+    distinct = {
+        (one.source, spelling(one.inventory_number), one.title): one
+        for one in written_as(wanted.number, ours) or ours
+    }
+    return [Standing(one, namesakes.loan_of(one)) for one in distinct.values()]
 
 
-def _unknown(wanted: Wanted) -> LendingError:
-    return LendingError(
+def _unknown(wanted: Wanted) -> UnknownCopyError:
+    return UnknownCopyError(
         N_("That source or record has no copy with the inventory number %(number)s.")
         if wanted.source or wanted.record
         else N_("No copy has the inventory number %(number)s. Check it, or add the copy to its record."),

@@ -55,7 +55,7 @@ class Namesakes:
         own = [holding for holding in near if holding.source == loan.source]
         # A spreadsheet may have dropped the zeros, or the catalogue come back under another source's name.
         return written_as(loan.inventory_number, own) or [
-            holding for holding in near if match_key(holding.title) == title
+            holding for holding in near if title and match_key(holding.title) == title
         ]
 
     def loan_of(self, holding: Holding) -> Loan | None:

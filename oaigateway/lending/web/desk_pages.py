@@ -70,6 +70,11 @@ def _check_out(key: str) -> ResponseReturnValue:
         loan = desk.check_out(current_gateway(), _wanted(), key, due).loan
     except desk.SeveralCopiesError as error:
         return render_template("lending/which_copy.html", error=error, key=key, due=due or "")
+    except desk.UnknownCopyError as error:
+        if reader := readers.with_card(current_gateway(), _wanted().number):
+            flash(_("That was a card, not a copy. The desk now serves the reader named below."), "warn")
+            return redirect(url_for(".lend", key=reader.key), 303)
+        refuse(error)
     except LendingError as error:
         refuse(error)
     else:

@@ -69,7 +69,5 @@ def copy_status(stored: Stored, copy: Copy) -> Markup | None:
         loan = current_loan(connection, Holding(stored, copy))
     if loan is None:
         return Markup('<span class="badge good">{}</span>').format(_("Available"))
-    text = (
-        _("On loan, overdue") if loan.days_overdue(today()) else _("On loan until %(due)s", due=day(loan.due))
-    )
-    return Markup('<span class="badge warn">{}</span>').format(text)
+    until = _("overdue") if loan.days_overdue(today()) else _("until %(due)s", due=day(loan.due))
+    return Markup('<span class="badge warn">{}</span> <small>{}</small>').format(_("On loan"), until)
