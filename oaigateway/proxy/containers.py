@@ -7,7 +7,7 @@ from adapters.patching import open_payload
 from crosswalks import dublin_core
 from crosswalks.model import Record, Value
 from crosswalks.registry import Context
-from crosswalks.xml import namespace_of, text_of
+from crosswalks.xml import namespace_of
 from oaigateway.client.payloads import OAI, earlier_origin
 from oaigateway.provider import provenance
 
@@ -47,10 +47,13 @@ def contained(name: str, element: _Element) -> bytes:
 def passed(name: str, container: _Element) -> bytes:
     """The container as it came if it is in order; else none, one or several that say the same."""
     elements = contents(container)
-    if not elements or any(namespace_of(one) in (dublin_core.DC, dublin_core.DCTERMS) for one in elements):
-        text = " ".join(" ".join(container.itertext()).split()) if len(container) else text_of(container)
-        return remark(name, text) if text else b""
-    if name == "about" and len(elements) == 1 and (origin := earlier_origin(container)):
-        # OpenAIRE's guidelines show elements here that the schema does not have.
-        return provenance.about(origin, altered=origin.altered)
-    return b"".join(contained(name, element) for element in elements)
+    spaces = {namespace_of(one) for one in elements}
+    if spaces == {provenance.NAMESPACE} and name == "about":
+        # Written afresh: OpenAIRE's guidelines show elements here that the schema does not have.
+        origin = earlier_origin(container)
+        if origin and (written := provenance.about(origin, altered=origin.altered)):
+            return written
+    elif spaces and spaces.isdisjoint((dublin_core.DC, dublin_core.DCTERMS)):
+        return b"".join(contained(name, element) for element in elements)
+    text = " ".join(" ".join(container.itertext()).split())
+    return remark(name, text) if text else b""

@@ -105,7 +105,7 @@ def _try_files(name: str, adapter: Adapter, warn: Warn) -> Iterator[Trial]:
         with _opened(file) as (head, stream):
             if looks_like_response(head):
                 for response in _saved(file, read_saved(stream)):
-                    if response.verb not in ("", *_RECORD_VERBS):
+                    if response.verb not in ("", *_RECORD_VERBS) and not file.in_folder:
                         warn(f"{file.name} is a response to {response.verb}, which holds no records.")
                     yield from _trials(response, adapter)
                 continue

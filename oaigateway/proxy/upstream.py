@@ -19,7 +19,7 @@ from oaigateway.client.errors import (
 )
 from oaigateway.client.http import Client, Options
 from oaigateway.client.oai import read_reply
-from oaigateway.client.response import Response
+from oaigateway.client.response import ERROR_CODES, Response
 from oaigateway.serving.replies import Unavailable
 
 log = logging.getLogger(__name__)
@@ -29,18 +29,6 @@ AT_ONCE = 8  # requests to one upstream, from each process
 PATIENCE = 25  # seconds that a further one waits for its turn
 RETRY_AFTER = 30  # seconds, unless the upstream names its own
 LIFETIME = 300  # seconds for which the upstream's granularity and formats are remembered
-ERROR_CODES = frozenset(
-    {
-        "badArgument",
-        "badResumptionToken",
-        "badVerb",
-        "cannotDisseminateFormat",
-        "idDoesNotExist",
-        "noMetadataFormats",
-        "noRecordsMatch",
-        "noSetHierarchy",
-    }
-)
 
 
 class Remembered(Generic[T]):
@@ -98,7 +86,7 @@ class Upstream:
             raise _unavailable(error) from None
         finally:
             self._turns.release()
-        if not ERROR_CODES.issuperset(response.codes):
+        if response.codes.difference(ERROR_CODES):
             detail = "; ".join(f"{code}: {text}" for code, text in response.errors)
             raise self.fault("reports an error that OAI-PMH does not have", detail[:300])
         if response.verb != verb and not response.errors:

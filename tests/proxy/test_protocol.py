@@ -167,6 +167,7 @@ def test_an_unreadable_datestamp_becomes_the_present(proxy_of, assert_valid, dat
     [
         (PROVENANCE.format(""), "oai:first:1"),
         (PROVENANCE.format("<repositoryId>7</repositoryId>"), "oai:first:1"),
+        (re.sub("</?originDescription.*?>", "", PROVENANCE), "oai:first:1"),
         ("<about>Free to reuse</about>", "Free to reuse"),
         (f"<about>{dublin_core(rights='One')}{dublin_core(rights='Two')}</about><about/>", "Two"),
     ],
