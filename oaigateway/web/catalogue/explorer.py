@@ -50,10 +50,10 @@ def _responder(path: str) -> Respond:
     kind, _, name = path.partition("/")
     if kind == "oai":
         return Provider(gateway, gateway.views[name]).respond
-    from oaigateway import proxy
+    from oaigateway.proxy import responders
 
     if "proxies" not in current_app.extensions:
-        current_app.extensions["proxies"] = proxy.responders(gateway.settings, gateway)
+        current_app.extensions["proxies"] = responders(gateway.settings, gateway)
     respond: Respond = current_app.extensions["proxies"][name]
     return respond
 
