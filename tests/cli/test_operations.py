@@ -3,6 +3,7 @@ import json
 import click
 
 from oaigateway.cli import main
+from oaigateway.store import audit
 from tests.support.oai import Endpoint, identifier_of
 from tests.support.records import item, put
 
@@ -34,6 +35,8 @@ def test_delete_takes_our_identifier_or_the_sources(cli, make_gateway):
     assert [header.deleted for header in Endpoint(gateway).headers()] == [False, False, True, True, True]
     assert cli("delete", "--undo", "2").stdout == "1 restored\n"
     assert Endpoint(gateway).titles() == ["Work 3", "Work 4", "Work 2"]
+    with gateway.store.read() as connection:
+        assert [one.action for one in audit.listing(connection)] == ["restored", *["deleted"] * 3]
 
 
 def test_backup_and_restore_move_a_store(cli, make_gateway, postgresql_url):

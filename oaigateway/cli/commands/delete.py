@@ -19,6 +19,7 @@ def command(context: click.Context, identifiers: tuple[str, ...], source: str | 
     """
     from oaigateway.ingest import editing
     from oaigateway.ingest.finding import find
+    from oaigateway.store import audit
 
     gateway = open_gateway(refresh=True)
     changed = failed = 0
@@ -27,6 +28,9 @@ def command(context: click.Context, identifiers: tuple[str, ...], source: str | 
             with gateway.batch() as batch:
                 old = find(batch.connection, gateway.settings.repository.identifier, identifier, source)
                 new = (editing.restore if undo else editing.withdraw)(batch, old.key)
+                if new.live != old.live:
+                    action, title = "restored" if undo else "deleted", old.record.text("title", "name")
+                    audit.add(batch.connection, batch.now, "", action, old.key, title)
         except editing.NoSuchRecordError as error:
             say(f"Error: {error}")
             failed += 1
