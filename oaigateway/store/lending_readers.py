@@ -1,5 +1,6 @@
 """Readers. All that names a reader is in this one small table, so that it can be written afresh."""
 
+import time
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from oaigateway.store.lending_copies import number_key
 from oaigateway.store.sql import Key, fetch, fetch_in, insert_rows, metadata
 
 SCRUB_WAIT = 5  # seconds for other programs to finish reading
+SCRUB_TRIES = 5
 
 readers = Table(
     "lending_readers",
@@ -140,9 +142,18 @@ def _scrub_sqlite(store: Store) -> bool:
 
 
 def _scrub_postgresql(store: Store) -> bool:
+    # Any open transaction in the database holds it up, and most are over in a moment.
+    for _ in range(SCRUB_TRIES - 1):
+        if _rewrite(store):
+            return True
+        time.sleep(SCRUB_WAIT / SCRUB_TRIES)
+    return _rewrite(store)
+
+
+def _rewrite(store: Store) -> bool:
     # Not TRUNCATE: a backup that is under way would then find the table empty.
     with store.read() as connection:
-        connection.exec_driver_sql(f"SET lock_timeout = {int(SCRUB_WAIT * 1000)}")
+        connection.exec_driver_sql(f"SET lock_timeout = {int(SCRUB_WAIT * 1000 / SCRUB_TRIES)}")
         try:
             connection.exec_driver_sql("VACUUM FULL lending_readers")
         except exc.OperationalError:

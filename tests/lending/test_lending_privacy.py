@@ -16,6 +16,7 @@ from oaigateway.store.sql import fetch
 from oaigateway.store.stored import record_key
 from oaigateway.union.merging import merge
 from tests.support.lending import enrol, give_back, lend
+from tests.support.processes import wait_for
 from tests.support.site import add_account, client_for
 
 DETAILS = {
@@ -142,8 +143,8 @@ def test_an_erasure_that_is_held_up_says_so(each_library, make_gateway, database
         assert not readers.erase(each_library, reader.key)
         assert lending_readers.by_card(backup, "zqxcard") == reader
     assert readers.find(each_library) == (0, [])
+    wait_for(lambda: lending_readers.scrub(each_library.store))  # other tests may share the server
     if each_library.store.is_sqlite:
-        assert lending_readers.scrub(each_library.store)
         assert not has_trace(files_of(each_library))
 
 
