@@ -3,6 +3,7 @@
 import json
 import random
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import accumulate
 from pathlib import Path
@@ -118,21 +119,25 @@ def _run(folder: Path, *arguments: str) -> Run:
     return common.measure([*common.OAIGATEWAY, *arguments], folder)
 
 
-def _import(folder: Path, numbers: Iterable[int], seed: int = 0) -> float:
-    write_libraries(folder, numbers, seed)
+def _import(folder: Path) -> float:
     return sum(_run(folder, "import", f"{name}.mrc", "--source", name).seconds for name in LIBRARIES)
 
 
 def run(scale: float) -> Iterator[Figure]:
     works = max(4000, int(WORKS * scale))
-    with common.scratch() as folder:
-        _import(folder, range(works // 10))
-        tenth = _run(folder, "merge")
-    with common.scratch() as folder:
-        imported = _import(folder, range(works))
+    with common.scratch() as small, common.scratch() as folder:
+        write_libraries(small, range(works // 10))
+        # Neither of these two is timed, so they may run at once.
+        with ThreadPoolExecutor(1) as pool:
+            loading = pool.submit(_import, small)
+            write_libraries(folder, range(works))
+            loading.result()
+        tenth = _run(small, "merge")
+        imported = _import(folder)
         full = _run(folder, "merge", "--json")
         # One work in a hundred: half of them edited, and half new.
-        _import(folder, [*range(1, works, 199), *range(works, works + works // 200)], seed=1)
+        write_libraries(folder, [*range(1, works, 199), *range(works, works + works // 200)], seed=1)
+        _import(folder)
         later = _run(folder, "merge")
     made = json.loads(full.stdout)["works"]
     yield Figure("Union records", made, works, "records", 0.999, 1.01, peer_name="works generated")

@@ -97,6 +97,12 @@ def crowded_keys(connection: Connection) -> set[int]:
     return {row[0] for row in fetch(connection, "SELECT key FROM union_crowded_keys")}
 
 
+def crowded_among(connection: Connection, keys: Iterable[int]) -> set[int]:
+    return {
+        row[0] for row in fetch_in(connection, "SELECT key FROM union_crowded_keys WHERE key IN (?)", keys)
+    }
+
+
 def change_crowded_keys(connection: Connection, added: Iterable[int], removed: Iterable[int]) -> None:
     insert_rows(connection, union_tables.crowded_keys, [(key,) for key in added])
     fetch_in(connection, "DELETE FROM union_crowded_keys WHERE key IN (?)", removed)

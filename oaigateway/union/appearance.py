@@ -56,6 +56,8 @@ def weigh_host(found: Comparison) -> None:
     found.located = left.first_page == right.first_page != 0 and (found.same_volume or same_year_of_host)
     if found.same_host:
         found.add(15, "same journal or book")
+    elif (left.cut_meeting or right.cut_meeting) and is_periodical(hosts[1]):
+        found.doubt(-30, "different journal or book")
     elif not all(hosts) or found.pinned:
         return
     elif found.same_volume or all(map(is_meeting, hosts)):

@@ -10,8 +10,8 @@ from oaigateway.store.stored import UNION, Stored
 from oaigateway.union import fusing, reading
 from oaigateway.union.comparing import compare
 from oaigateway.union.fusing import Origin
+from oaigateway.union.planning import priorities
 from oaigateway.union.profiles import profile_of
-from oaigateway.union.writing import priorities
 
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from oaigateway.union import citations
 from oaigateway.union.comparing import compare
 from oaigateway.union.evidence import DOUBT, STRONG, Comparison, Verdict
 from oaigateway.union.profiles import Profile, encode
@@ -112,14 +113,22 @@ class Clustering:
             by_profile[match.left].append((match.right, match))
             by_profile[match.right].append((match.left, match))
         contested: set[Match] = set()
-        for partners in by_profile.values():
+        for profile_id, partners in by_profile.items():
             best = max(match.points for _, match in partners)
             rivals = [(other, match) for other, match in partners if match.points > best - MARGIN]
+            if not self._profiles[profile_id].loose:
+                # Loose citations of a proper record raise no doubt about what that record is.
+                rivals = [rival for rival in rivals if not self._profiles[rival[0]].loose]
             if best < STRONG and any(
                 self._compare(one, other).apart for one, _ in rivals for other, _ in rivals if one < other
             ):
                 contested.update(match for _, match in partners)
         return contested
+
+    def _both_loose(self, one: int, other: int) -> bool:
+        """Two citations garbled in different ways need only fit the proper record that they both cite."""
+        left, right = self._profiles[one], self._profiles[other]
+        return left.loose and right.loose and not citations.tell_apart(left, right)
 
     def _join_twins(self, profile_id: int, twins: list[str]) -> None:
         found = self._compare(profile_id, profile_id)
@@ -153,9 +162,12 @@ class Clustering:
         """No two members may contradict each other, and a weak match carries no one else along."""
         if len(self._matched[left]) == len(self._matched[right]) == 1:
             return True
-        others = self._witnesses(right)
-        for one in self._witnesses(left):
+        ours, others = self._witnesses(left), self._witnesses(right)
+        anchored = not all(self._profiles[one].loose for one in (*ours, *others))
+        for one in ours:
             for other in others:
+                if anchored and self._both_loose(one, other):
+                    continue
                 found = self._compare(one, other)
                 if found.contradicted or (found.suspect and self._distinct(one, other, points)):
                     return False

@@ -1,7 +1,7 @@
 """Whether two profiles describe one work: points for what agrees, and facts that rule it out."""
 
-from oaigateway.union import appearance, content
-from oaigateway.union.evidence import COLUMN_TITLE, DOUBT, MATCH, PARTS, Comparison, Verdict
+from oaigateway.union import appearance, citations, content
+from oaigateway.union.evidence import COLUMN_TITLE, DOUBT, MATCH, PARTS, Comparison, Verdict, share
 from oaigateway.union.likeness import Titles, compare_titles
 from oaigateway.union.profiles import Profile
 
@@ -16,6 +16,14 @@ _RULES = (
     appearance.weigh_book,
     content.weigh_genre,
     content.weigh_neighbours,
+)
+_CITATION_RULES = (
+    citations.weigh_title,
+    citations.weigh_host,
+    citations.weigh_authors,
+    appearance.weigh_year,
+    appearance.weigh_numbering,
+    content.weigh_genre,
 )
 
 
@@ -32,7 +40,42 @@ def compare(left: Profile, right: Profile) -> Comparison:
         for rule in _RULES:
             rule(found)
     found.verdict = _verdict(found)
+    if (
+        found.verdict < Verdict.LIKELY
+        and found.verdict != Verdict.INSTALMENTS
+        and citations.applies(left, right)
+    ):
+        return _as_citations(found) or found
     return found
+
+
+def ruled_out(left: Profile, right: Profile) -> bool:
+    """A quick test for most pairs that a common title brings up: `compare` would find nothing in them."""
+    if left.first_page == right.first_page != 0 or any(
+        map(
+            share,
+            (left.dois, left.isbns, left.issns, left.others),
+            (right.dois, right.isbns, right.issns, right.others),
+        )
+    ):
+        return False
+    gap = abs(left.year - right.year) if left.year and right.year else 0
+    if _in_host(left) or _in_host(right):
+        return gap > 1 and left.host != right.host
+    return gap > 0 or content.by_strangers(left, right)
+
+
+def _as_citations(first: Comparison) -> Comparison | None:
+    """Only a work that appeared in a journal or a book is taken to be cited so loosely."""
+    if not first.in_host:
+        return None
+    found = Comparison(first.left, first.right, first.titles, first.title_size, in_host=True)
+    for rule in _CITATION_RULES:
+        rule(found)
+        if found.apart:
+            return None
+    found.verdict = _verdict(found)
+    return found if found.verdict >= Verdict.LIKELY else None
 
 
 def _in_host(profile: Profile) -> bool:

@@ -19,6 +19,17 @@ def _by_a_body(profile: Profile) -> bool:
     return all(" " in family and not given for family, given in profile.authors)
 
 
+def by_strangers(left: Profile, right: Profile) -> bool:
+    """Whether both name their authors, in one way, and not even a family name is common to them."""
+    if not left.authors or not right.authors or _by_a_body(left) != _by_a_body(right):
+        return False
+    return not _share_a_family(left, right) and not shared_authors(*sorted((left.authors, right.authors)))
+
+
+def _share_a_family(left: Profile, right: Profile) -> bool:
+    return any(ours[0] == theirs[0] for ours in left.authors for theirs in right.authors)
+
+
 def weigh_title(found: Comparison) -> None:
     left, right, titles, size = found.left, found.right, found.titles, found.title_size
     if left.notice != right.notice:
@@ -37,7 +48,11 @@ def weigh_title(found: Comparison) -> None:
         subtitle = left.main_title == right.titles[0] or right.main_title == left.titles[0]
         found.add(worth - (10 if subtitle or size >= COLUMN_TITLE else 20), "one title is longer")
         # Citations of an article are loose, but a book or an item in a repository is described as it is.
-        if not subtitle and not found.pinned and (size < 24 or not found.in_host):
+        longer = max(left, right, key=lambda one: (len(one.titles[0]), one.loose))
+        opens_otherwise = (
+            longer.loose and not longer.cited_title and left.titles[0][:3] != right.titles[0][:3]
+        )
+        if not subtitle and not found.pinned and (size < 24 or not found.in_host or opens_otherwise):
             found.doubt(0, "more words in the title")
     elif titles == Titles.NUMBERED:
         found.add(worth - 20, "similar title")
@@ -92,7 +107,7 @@ def weigh_authors(found: Comparison) -> None:
         found.add(30 if shared > 1 else 20, "mostly the same authors")
     elif shared:
         found.add(15 if 2 * shared >= fewer else 0, "some authors in common")
-    elif any(ours[0] == theirs[0] for ours in left.authors for theirs in right.authors):
+    elif _share_a_family(left, right):
         # Bill may be William, but Milan is not Milica.
         weigh = found.add if found.pinned or (distinctive and found.in_host) else found.doubt
         weigh(0, "different given names")

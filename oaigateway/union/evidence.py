@@ -76,4 +76,4 @@ class Comparison:
 
 
 def share(left: tuple[str, ...], right: tuple[str, ...]) -> bool:
-    return any(one in right for one in left)
+    return bool(left and right) and any(one in right for one in left)

@@ -32,7 +32,7 @@ def compare_titles(left: Profile, right: Profile) -> tuple[Titles, int]:
     """The best likeness among their titles, and the length in bytes of the shorter of those two."""
     if not left.titles or not right.titles:
         return Titles.MISSING, 0
-    best = _titles(left.titles[0], right.titles[0])
+    best = likeness_of(left.titles[0], right.titles[0])
     if best[0] < Titles.MISTYPED and _one_slip(left.written_title, right.written_title):
         return Titles.MISTYPED, best[1]
     if len(left.titles) + len(right.titles) > 2 and best[0] not in (Titles.RENUMBERED, Titles.NUMBERED):
@@ -41,7 +41,7 @@ def compare_titles(left: Profile, right: Profile) -> tuple[Titles, int]:
         pairs += [(one, right.titles[0]) for one in left.titles[1:]]
         if left.main_title != right.main_title:
             best = max(
-                best, *(found for pair in pairs if (found := _titles(*pair))[0] >= Titles.MISTYPED), best
+                best, *(found for pair in pairs if (found := likeness_of(*pair))[0] >= Titles.MISTYPED), best
             )
     return best
 
@@ -67,7 +67,7 @@ def _negates(one: str, other: str) -> bool:
     return min(len(one), len(other)) > 5 and (one == f"a{other}" or other == f"a{one}")
 
 
-def _titles(left: str, right: str) -> tuple[Titles, int]:
+def likeness_of(left: str, right: str) -> tuple[Titles, int]:
     size = min(len(left.encode()), len(right.encode()))
     if left == right:
         return Titles.EQUAL, size

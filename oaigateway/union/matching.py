@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from oaigateway.store import Store, union_profiles
 from oaigateway.store.sql import chunks
-from oaigateway.union.comparing import compare
+from oaigateway.union.comparing import compare, ruled_out
 from oaigateway.union.evidence import Verdict
 from oaigateway.union.profiles import Profile, decode
 from oaigateway.union.reading import unpack_keys
@@ -100,6 +100,8 @@ def _compare(store: Store, batch: Sequence[int], partners: dict[int, set[int]]) 
     for profile_id, others in partners.items():
         profile = profiles[profile_id]
         for other in others:
+            if ruled_out(profile, profiles[other]):
+                continue
             found = compare(profile, profiles[other])
             if found.verdict >= Verdict.INSTALMENTS:
                 matches.append((profile_id, other, int(found.verdict), found.points))

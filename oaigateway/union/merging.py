@@ -9,19 +9,20 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from oaigateway.errors import Error
 from oaigateway.store import Store, properties, union, union_profiles
-from oaigateway.union import catalogue, matching, reading, writing
+from oaigateway.union import catalogue, matching, planning, reading, writing
+from oaigateway.union.sharing import Sharing
 
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway
 
 # Raise it when the same records give other profiles, keys, matches or union records: the next merge is full.
-MATCHER_VERSION = 1
+MATCHER_VERSION = 2
 LOCK = "merge"
 MAX_WAIT = 3600  # seconds for another merge to end
 MAX_PASSES = 5  # over what changes while the merge is running
@@ -53,10 +54,10 @@ def merge(gateway: Gateway, *, full: bool = False, progress: Progress | None = N
     store = gateway.store
     report = progress or (lambda step, done, total: None)
     tally: Counter[str] = Counter()
-    with _turn(store, report):
+    with _turn(store, report), closing(Sharing(gateway)) as sharing:
         _start(gateway, full)
         for _ in range(MAX_PASSES):
-            _read(store, tally, report)
+            _read(sharing, tally, report)
             reading.read_decisions(store)
             with store.read() as connection:
                 if not union.unsettled(connection, 1):
@@ -65,7 +66,7 @@ def merge(gateway: Gateway, *, full: bool = False, progress: Progress | None = N
             for size, left in matching.match_profiles(store):
                 done += size
                 report(COMPARING, done, done + left)
-            _write(gateway, tally, report)
+            _write(sharing, tally, report)
         totals = catalogue.totals(gateway)
     return Outcome(
         tally["read"],
@@ -92,7 +93,7 @@ def _turn(store: Store, report: Progress) -> Iterator[None]:
 
 
 def _start(gateway: Gateway, full: bool) -> None:
-    fingerprint = f"{MATCHER_VERSION} {sorted(writing.priorities(gateway).items())}"
+    fingerprint = f"{MATCHER_VERSION} {sorted(planning.priorities(gateway).items())}"
     with gateway.store.read() as connection:
         if not full and properties.get(connection, "union.fingerprint") == fingerprint:
             return
@@ -102,21 +103,23 @@ def _start(gateway: Gateway, full: bool) -> None:
         properties.put(connection, "union.fingerprint", fingerprint)
 
 
-def _read(store: Store, tally: Counter[str], report: Progress) -> None:
-    with store.read() as connection:
+def _read(sharing: Sharing, tally: Counter[str], report: Progress) -> None:
+    with sharing.gateway.store.read() as connection:
         total = union.count_changes(connection, reading.position(connection, reading.RECORDS_READ))
+    sharing.expect(total)
     done = 0
-    for size in reading.read_records(store):
+    for size in reading.read_records(sharing):
         if size:
             done += size
             report(READING, done, max(done, total))
     tally["read"] += done
 
 
-def _write(gateway: Gateway, tally: Counter[str], report: Progress) -> None:
-    with gateway.store.read() as connection:
+def _write(sharing: Sharing, tally: Counter[str], report: Progress) -> None:
+    with sharing.gateway.store.read() as connection:
         total = union.count_unsettled(connection)
+    sharing.expect(total)
     done = 0
-    for size in writing.write_clusters(gateway, tally):
+    for size in writing.write_clusters(sharing, tally):
         done += size
         report(WRITING, min(done, total), total)

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from zlib import crc32
 
-from msgspec import Struct, msgpack
+from msgspec import Struct, msgpack, structs
 
 from crosswalks import identifiers
 from crosswalks.citation import full_title
@@ -13,7 +13,16 @@ from crosswalks.model import Record, Value
 from crosswalks.names import parse_name
 from crosswalks.terms import Term
 from crosswalks.vocabularies import TYPES, best_type
-from oaigateway.union.wording import SMALL, WORDS, number, read_title, spelling, tokens
+from oaigateway.union.wording import (
+    SMALL,
+    WORDS,
+    cited_title,
+    comparable,
+    number,
+    read_title,
+    spelling,
+    tokens,
+)
 
 MAX_AUTHORS = 30
 MAX_TITLES = 4
@@ -83,6 +92,15 @@ class Profile(Struct, frozen=True, array_like=True, gc=False):
     isbns: tuple[str, ...]
     issns: tuple[str, ...]
     others: tuple[str, ...]
+    # It tells no more than a reference list would at the least: no identifier, numbering or publisher.
+    bare: bool = False
+    cited_title: str = ""  # as written, without the bits of a reference around it
+    cut_meeting: bool = False  # the host's name is cut off, but is that of a meeting
+
+    @property
+    def loose(self) -> bool:
+        """Whoever left out even the year has taken no care over the rest."""
+        return self.bare and not self.year
 
 
 encode = msgpack.Encoder().encode
@@ -116,7 +134,7 @@ def profile_of(record: Record) -> Profile:
     issued = iso_date(first("issued")[:100]) or ""
     people = by_term.get("creator") or by_term.get("editor") or ()
     extent = _EXTENT.findall(first("extent")[:100])
-    return Profile(
+    profile = Profile(
         tuple(dict.fromkeys(filter(None, (title.whole, *variants))))[:MAX_TITLES],
         title.main,
         title.written,
@@ -139,6 +157,17 @@ def profile_of(record: Record) -> Profile:
         tuple(sorted(set(filter(None, map(identifiers.issn, texts("issn")))))),
         _other_identifiers(by_term),
     )
+    if _is_bare(profile):
+        cut_meeting = not profile.host and not WORDS["meeting"].isdisjoint(tokens(host))
+        core = cited_title(first("title"))
+        return structs.replace(profile, bare=True, cited_title=core, cut_meeting=cut_meeting)
+    return profile
+
+
+def _is_bare(one: Profile) -> bool:
+    identified = one.dois or one.isbns or one.others
+    described = one.publishers or one.extent or one.volume or one.first_page
+    return not identified and not described and one.genre in ("", "article", "conference paper", "chapter")
 
 
 def isbn13(text: str) -> str | None:
@@ -267,4 +296,9 @@ def keys_of(profile: Profile) -> set[int]:
             end = 16 if len(title) > 24 else 4
             beside = year if len(title) > 24 else f"{year} {where}"
             keys += (f"start {beside} {title[:end]}", f"end {beside} {title[-end:]}")
+        if profile.bare or profile.host:
+            # A citation may have neither the year nor the first author right.
+            cited = comparable(profile.cited_title.split()).replace(" ", "")
+            for one in filter(None, (title, cited)):
+                keys += (f"title {one}", f"opening {one[:16]}", f"closing {one[-20:]}")
     return {crc32(key.encode()) for key in keys}

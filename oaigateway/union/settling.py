@@ -18,6 +18,7 @@ from oaigateway.union.profiles import decode, title_key
 class Neighbourhood:
     """Some members, with every member that a match, a decision or a union record ties to them."""
 
+    waiting: list[int]
     members: dict[int, MemberRow] = field(default_factory=dict)
     matches: list[Match] = field(default_factory=list)
     decisions: set[union_decisions.DecisionRow] = field(default_factory=set)
@@ -33,7 +34,7 @@ class Cluster:
 
 
 def neighbourhood(connection: Connection, record_ids: Collection[int]) -> Neighbourhood:
-    found = Neighbourhood()
+    found = Neighbourhood(list(record_ids))
     seen_profiles: set[int] = set()
     seen_unions: set[int] = set()
     rows = union.members(connection, record_ids)
@@ -61,7 +62,7 @@ def neighbourhood(connection: Connection, record_ids: Collection[int]) -> Neighb
 
 
 def cluster(
-    connection: Connection, near: Neighbourhood, stored: dict[int, Stored], crowded: set[int]
+    connection: Connection, near: Neighbourhood, stored: dict[int, Stored]
 ) -> tuple[list[Cluster], list[DoubtRow]]:
     live = {record_id: profile_id for record_id, profile_id, _ in near.members.values() if profile_id}
     rulings = [row for row in near.decisions if row.left_id in live and row.right_id in live]
@@ -69,6 +70,7 @@ def cluster(
     tied.update(profile_id for match in near.matches for profile_id in match[:2])
     tied.update(live[record_id] for row in rulings for record_id in row[:2])
     profiles = {profile_id: decode(data) for profile_id, data in union_profiles.load(connection, tied)}
+    crowded = union_profiles.crowded_among(connection, set(map(title_key, profiles.values())))
     by_key = {stored[record_id].key: stored[record_id] for record_id in live if live[record_id] in tied}
     groups, doubts = Clustering(
         {key: live[one.id] for key, one in by_key.items()},

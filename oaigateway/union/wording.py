@@ -44,6 +44,19 @@ _TRAILING_NOTICE = re.compile(
     # Citation indexes name an erratum by the title and the place of what it corrects.
     r"|\(vol\.? \d+, pg?\.? \w+, \d{4}\)|\(\d{4}\) \d+[^()]{0,12}\(\w+-\w+\)\)"
 )
+# What is left of a quotation mark or a dash that was decoded wrongly.
+_MISREAD_MARK = re.compile(r"â(?: ?[€?]){1,2}[œ™]?")
+# What a reference list has before a title: the last names and initials of its authors, and the year.
+_BEFORE_TITLE = re.compile(
+    r"(?:.{0,70}\b(?:[a-z]|et al|(?:19|20)\d\d[a-z]?\W{0,3}) ?[.:,] |(?:[^.:]{0,30}\b[a-z] ?\. ?)*"
+    r"(?:\S+ ){0,2}\S+ ?\. |.{0,40}\b[a-z] ?\. \S+ ?[,:] )(?=(?:\W*\w+\b){3})"
+)
+_VENUE = "|".join(sorted(WORDS["meeting"] | WORDS["formal"] | WORDS["periodical"] | WORDS["citing"]))
+# And after it: the year, or where it appeared.
+_AFTER_TITLE = re.compile(
+    rf"[.,(\[\"”] ?\W*(?:(?:19|20)\d\d\b|in\b\W*(?:proc|$)|(?:\w+\W+){{0,3}}(?:{_VENUE})\b)"
+    r"|\b(?:in )?proc(?:eedings)?\b"
+)
 # Where romanisations of Cyrillic, and spellings without diacritics, differ.
 _SPELLINGS = (
     ("shch", "sc"), ("sh", "s"), ("ch", "c"), ("zh", "z"), ("kh", "h"), ("ts", "c"), ("dj", "d"),
@@ -116,10 +129,23 @@ def read_title(text: str) -> Title:
     part, edition = ("", "") if _NUMBERED.isdisjoint(words) else _numbering(words)
     if "[" in text or "(" in text:
         words = _WORD.findall(text := _without_remarks(text)) or words
-    whole = main = _comparable(words)
+    whole = main = comparable(words)
     if marked:
-        main = _comparable(_WORD.findall(_PUNCTUATION.split(text.lstrip("[( "), 1)[0])) or whole
+        main = comparable(_WORD.findall(_PUNCTUATION.split(text.lstrip("[( "), 1)[0])) or whole
     return Title(whole, main, " ".join(words), part, edition, notice, "".join(words) in WORDS["column"])
+
+
+def cited_title(text: str) -> str:
+    """The title alone, if bits of the reference that it was cut from are still around it."""
+    text = text[:MAX_TEXT]
+    whole = plain(text)
+    text = plain(_MISREAD_MARK.sub(" ", text))
+    for _ in range(2):  # initials, then the name after them
+        if before := _BEFORE_TITLE.match(text):
+            text = text[before.end() :]
+    if after := _AFTER_TITLE.search(text, 15):
+        text = text[: after.start()]
+    return read_title(text).written if text != whole else ""
 
 
 def _without_remarks(text: str) -> str:
@@ -145,7 +171,7 @@ def _numbering(words: list[str]) -> tuple[str, str]:
     return found["part"], found["edition"]
 
 
-def _comparable(words: list[str]) -> str:
+def comparable(words: list[str]) -> str:
     if len(words) > 1 and words[-1] in _ROMAN:
         words = [*words[:-1], _ROMAN[words[-1]]]
     # Letters stay, since they tell vitamin A from vitamin E, unless they open the title.

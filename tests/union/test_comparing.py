@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crosswalks import identifiers
-from oaigateway.union.comparing import compare
+from oaigateway.union.comparing import compare, ruled_out
 from oaigateway.union.evidence import Verdict
 from oaigateway.union.profiles import isbn13, keys_of, profile_of
 from tests.support.records import record
@@ -34,8 +34,21 @@ DOI = {"doi": "10.5555/marsh"}
 TITLE = ARTICLE["title"]
 DEPOSIT = BARE | {"host_title": [], "handle": "hdl:123/7"}
 NO_PLACE = {"volume": [], "issue": [], "start_page": [], "end_page": []}
+CITATION = {"issued": [], "host_title": [], "creator": "A. Alfa"}
+MEETING = BARE | {"host_title": "Coastal Conference"}
 
 SAME = {
+    "citation cut short": (BARE, CITATION | {"title": "Salt marsh recovery after storm surges"}),
+    "citation after its authors": (BARE, CITATION | {"title": f"and B. Beta. {TITLE}"}),
+    "citation after its year": (BARE, CITATION | {"title": f"(2019). {TITLE}"}),
+    "citation before its venue": (MEETING, CITATION | {"title": f"{TITLE}, in Proc. 12th Conf."}),
+    "citation run together": (BARE, CITATION | {"title": TITLE.replace(" in ", "in").replace("t m", "tm")}),
+    "citation with names run together": (BARE, CITATION | {"creator": "Anaalfaandboris Q."}),
+    "citation with names inverted": (BARE, CITATION | {"creator": ["Ana, A.", "Boris, B."]}),
+    "citation without the name": (
+        BARE | {"title": f"Dune: {TITLE}"},
+        CITATION | {"title": TITLE, "creator": ["A. Alfa", "B. Beta"]},
+    ),
     "identical": (ARTICLE, {}),
     "case and punctuation": (BARE, {"title": TITLE.upper() + "."}),
     "markup": (BARE, {"title": TITLE.replace("marsh", "&lt;i&gt;marsh&lt;/i&gt;")}),
@@ -93,6 +106,36 @@ SAME = {
 }
 
 APART = {
+    "citation of other authors": (BARE, CITATION | {"creator": "Gamma, Goran"}),
+    "citation of a namesake": (BARE, CITATION | {"creator": "Alfa, Zvonimir"}),
+    "citation with words before": (BARE, {"issued": [], "title": f"Limits of {TITLE}"}),
+    "citation with another word": (BARE, CITATION | {"title": TITLE.replace("northern", "southern")}),
+    "citation of another part": (
+        BARE | {"title": f"{TITLE}. Part 1"},
+        CITATION | {"title": f"{TITLE}. Part 2"},
+    ),
+    "citation of another year's survey": (
+        BARE | {"title": f"{TITLE}, 2017"},
+        CITATION | {"title": f"{TITLE}, 2018"},
+    ),
+    "citation of the year before": (
+        BARE | {"title": f"2017. {TITLE}"},
+        CITATION | {"title": f"2018. {TITLE}"},
+    ),
+    "citation of another letter": (
+        BARE | {"title": "Hepatitis B. Spread in the coastal towns of the north"},
+        CITATION | {"title": "Hepatitis C. Spread in the coastal towns of the north"},
+    ),
+    "main titles with one subtitle": (BARE | {"title": f"Alaska. {TITLE}"}, {"title": f"Norway. {TITLE}"}),
+    "meetings with one main title": (
+        BARE | {"title": f"{TITLE}. Oslo workshop"},
+        {"title": f"{TITLE}. Lisbon workshop"},
+    ),
+    "citation of an erratum": (BARE, CITATION | {"title": f"Erratum: {TITLE}"}),
+    "citation of the meeting, cut off": (
+        BARE,
+        {"issued": [], "host_title": "Proceedings of the Conference on …"},
+    ),
     "editions": (BOOK | {"edition": "2. izd."}, {"edition": "3. izd."}),
     "editions under one ISBN": (NUMBERED | {"edition": "2nd ed."}, {"edition": "Third edition"}),
     "edition on one side": (BOOK, {"edition": "2. izd."}),
@@ -204,6 +247,7 @@ def judged(case):
     left, right = profile_of(record(**base)), profile_of(record(**(base | changes)))
     found, mirrored = compare(left, right), compare(right, left)
     assert (found.verdict, found.points, found.apart) == (mirrored.verdict, mirrored.points, mirrored.apart)
+    assert found.verdict < Verdict.INSTALMENTS or not ruled_out(left, right)
     return found, keys_of(left) & keys_of(right)
 
 
@@ -254,6 +298,12 @@ TERMS = st.sampled_from(
 @given(st.dictionaries(TERMS, ODD), st.dictionaries(TERMS, ODD))
 def test_any_text_can_be_compared_either_way(first, second):
     judged((ARTICLE | first, second))
+
+
+@pytest.mark.parametrize("name", ["another year", "different authors"])
+def test_books_that_only_share_a_title_need_no_comparing(name):
+    base, changes = APART[name]
+    assert ruled_out(profile_of(record(**base)), profile_of(record(**(base | changes))))
 
 
 @given(st.from_regex(r"(97[89]-?)?[0-9]{9}-?[0-9]", fullmatch=True) | st.just("86-19-01747-0"))
