@@ -10,6 +10,7 @@ from operator import itemgetter
 from typing import Literal, NamedTuple
 
 from crosswalks.name_shapes import NEVER, Shape, shape_of
+from crosswalks.names import OTHERS
 
 Commas = Literal["auto", "lists", "always", "never"]
 
@@ -18,20 +19,21 @@ AFFILIATED = "it may be a name with an affiliation"
 _LONGEST_GROUP = 8  # pieces
 _MARGIN = 1.0  # by which a list must be cheaper than one name
 
-_SURE = r"and|AND|And|&|&amp;|und|et|и|och|og|és|oraz|και"
+_SURE = r"and|AND|And|&|&amp;|und|et|и|och|og|és|oraz|και|și|şi"
 # These also join two family names of one person, or are initials or particles.
-_UNSURE = r"y|e|i|en|ve|a|ja|with"
+_UNSURE = r"y|e|i|en|ve|a|ja|with|dan|та|і|ir|in"
 # A separator other than a comma, two commas, or one comma with several words on either side.
-MAY_BE_LIST = re.compile(rf"[;|；、，/]|,[^,]*,|\s(?:(?:{_SURE}|{_UNSURE})\s|[^,]*,\s*\S+\s)")
-_STRONG = re.compile(r"\s*(?:[;|；、]\s*)+(?:(?:and|&) )?|\s+/\s+")
-_WEAK = re.compile(rf"\s*[,，][,\s]*(?:({_SURE}|i|y|e)\s+)?|\s+({_SURE}|{_UNSURE})\s+")
+MAY_BE_LIST = re.compile(
+    rf"[;|；、，؛،·•/]|,[^,]*,|[\u3040-\ud7af],|\s(?:(?:{_SURE}|{_UNSURE})\s|[^,]*,\s*\S+\s)"
+)
+_STRONG = re.compile(r"\s*(?:[;|；、؛]\s*)+(?:(?:and|&) )?|\s+[/·•]\s+")
+_WEAK = re.compile(rf"\s*[,，،][,\s]*(?:({_SURE}|i|y|e)\s+)?|\s+({_SURE}|{_UNSURE})\s+")
 _UNSURE_WORDS = frozenset(_UNSURE.split("|"))
 _PROTECTED = re.compile(
     r" (?:&|and) (?:Co|Cie|Company|Sons?|Bros|Brothers|Associates|Partners)\b(?! \w)|"
     r"\bet\.? al\b\.?|\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|&(?!amp; )#?\w+;|https?://[^\s;|,]+"
 )
 _POSTCODE = re.compile(r"\b\d{5}\b|, (?:USA|UK|[A-Z]{2}\.)$")
-_OTHERS = re.compile(r"[,;\s]+(?:et\.? al\.?|and others|i dr\.|и др\.|u\. ?a\.)$")
 
 
 class Split(NamedTuple):
@@ -64,7 +66,7 @@ def examine(text: str, commas: Commas = "auto") -> Split:
 def _examine(text: str, commas: Commas) -> Split:
     # Separators inside brackets, entities and addresses are hidden; positions stay the same.
     masked = _PROTECTED.sub(lambda match: "\0" * len(match[0]), text)
-    others = _OTHERS.search(text, max(0, len(text) - 20))
+    others = OTHERS.search(text, max(0, len(text) - 20))
     spans: list[tuple[int, int]] = []
     doubt = ""
     parts = _parts(masked[: others.start()] if others else masked)
@@ -127,9 +129,19 @@ def _names_in(masked: str, start: int, end: int, commas: Commas) -> tuple[list[t
         return [(start, end)], "it may be one name or two" if close and commas != "never" else ""
     if whole - cost < _MARGIN:
         return [(start, end)], "it may be one name or several"
+    if commas == "auto" and _may_be_inverted(pieces):
+        return [(start, end)], "it may be one name or two"
     if commas != "always" and not _convincing(groups, masked):
         return [(start, end)], "its parts do not all look like names"
     return [(group[0].start, group[-1].end) for group in groups], ""
+
+
+def _may_be_inverted(pieces: list[_Piece]) -> bool:
+    """`Lloyd Webber, Andrew John`: nothing after the only comma is likely to be a family name."""
+    if len(pieces) != 2 or pieces[1].joint != ",":
+        return False
+    family, given = (piece.shape for piece in pieces)
+    return given.only_given and not given.organisation and family.family < 6
 
 
 def _convincing(groups: list[list[_Piece]], masked: str) -> bool:

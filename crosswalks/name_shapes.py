@@ -25,6 +25,8 @@ _AUTHORING_BODIES = frozenset({"group", "team", "committee", "board", "consortiu
 _SYLLABLE = re.compile(r"(?:[zcs]h|[bpmfdtnlgkhjqxrzcsyw])[iu]?(?:[aeo]ng|ing|[aeiu]n|ai|ei|ao|ou|[aeiou])")
 _PINYIN = re.compile(f"(?:{_SYLLABLE.pattern}-?){{2}}")
 _CLEAR_ORDER = re.compile("[GI]+P*[FW]|[GWF]?I+P*[FWG]|WP*F|WP+W|[FW][IC]I*")
+_ORDINALS = ("II", "III", "IV", "II.", "III.", "IV.")
+_DEGREE = re.compile(r"[SM]\. ?(?:Pd|Si|Kom|Hum|Kes|Sos|Ag|Psi|Kep|Farm|Eng|Sc)(?:\.I)?\.?")
 _EDGES = "\0.:*'\"“”"
 
 
@@ -39,6 +41,7 @@ class Shape(NamedTuple):
     only_initials: bool = False
     known_given: bool = False
     known_family: bool = False
+    only_given: bool = False
     # Whether `parse_name` can be trusted to find the family name when there is no comma.
     family_last: bool = False
     academic: bool = False  # the kind of body that people give as their affiliation
@@ -102,7 +105,7 @@ def shape_of(text: str) -> Shape:
     # "J.Smith" is two words, and a title or a suffix says nothing about the rest.
     tokens = re.sub(r"(?<=\.)(?=\w{3})", " ", text.replace("\0", " ")).split()
     tokens = [one for one in tokens if any(map(str.isalpha, one))] or tokens
-    kept = [one for one in tokens if fold(one).replace(".", "") not in _words("affix")] or tokens
+    kept = [one for one in tokens if not _is_affix(one)] or tokens
     classes = "".join(map(word_class, kept))
     if "x" in classes or len(classes) > 7:
         return Shape(9, 9, 9, organisation=True, academic=academic)
@@ -118,16 +121,25 @@ def shape_of(text: str) -> Shape:
         only_initials=not classes.strip("I"),
         known_given=classes[0] == "G" or classes[-1] == "I",
         known_family="F" in classes,
+        only_given=not classes.strip("GP") and not _SYLLABLE.fullmatch(found[-1]),
         family_last=_CLEAR_ORDER.fullmatch(classes) is not None,
         academic=organisation and academic,
     )
 
 
+def _is_affix(word: str) -> bool:
+    """`J.R.` and `И.И.` are initials, not `Jr.` and `II`."""
+    initials = len(word) <= 4 and word.isupper() and word not in _ORDINALS
+    return not initials and fold(word).replace(".", "") in _words("affix")
+
+
 def _is_trailer(text: str, found: list[str]) -> bool:
     """`Jr.`, `PhD`, `editor`. Capitals that could be initials, as in `Smith, MD`, are not."""
     joined = "".join(found)
-    if len(joined) <= 2 and text.isupper() and joined != "ii":
+    if len(joined) <= 2 and text.isupper() and text not in _ORDINALS:
         return False
+    if _DEGREE.fullmatch(text) or joined in _words("legal_form"):
+        return True
     if "_" in text and found[-1] in _words("role"):
         return True
     if text in ("Ed", "Baron", "Lord", "Saint"):

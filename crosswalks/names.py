@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, lru_cache
+from itertools import takewhile
 
 from crosswalks.data_files import rows
 from crosswalks.model import Name, Value
@@ -12,8 +13,13 @@ LIFE_DATES = re.compile(
     r"[,\s]+\(?((?:(?:b|d|ca|fl)\.|born|died|active|approximately)?\s*-?\d{3,4}\??"
     r"(?:\s*[-–]\s*(?:ca\. )?[\d.]{0,4}\??)?)\)?[.,]?$"
 )
+# What ends a shortened list of authors, and is no part of the last name in it.
+OTHERS = re.compile(r"[,;\s]+(?:et\.? al\.?|and others|i dr\.|и др\.|u\. ?a\.)$")
 # Russian and Ukrainian end with it when the family name comes first. Serbian family names end in -ић.
-_PATRONYMIC = re.compile("(?:[оеё]вич|[оеіїё]вна|ична)$", re.IGNORECASE)
+_PATRONYMIC = re.compile("(?:[оеёії]вич|[оеіїё]вна|ична|ильич|кузьмич|[oeiy]vna|ichna)$", re.IGNORECASE)
+# In Latin letters a man's is taken for one only after a Russian family name: Mary Ann Abramovich has none.
+_LATIN_PATRONYMIC = re.compile(r"\w+(?:[oe]v|sk(?:ii|iy|y)|enko) \w+ \w+[oe]v[iy]ch", re.IGNORECASE)
+_SON_OR_DAUGHTER = re.compile("оглы|кызы|уулу|[oO]g.?l[iıu]|o.g.li|[qk][iı]z[iı]|uulu")
 _BARE_INITIALS = re.compile(r"(?:[^\W\d_]\.-?){1,4}|[^\W\d_]{1,3}")
 
 
@@ -41,9 +47,11 @@ def is_organisation(text: str) -> bool:
 def parse_name(text: str) -> Name:
     """Reads `Family, Given`, `Given Family` and `Family AB`, with particles, suffixes and life dates."""
     text = " ".join(text.split()).strip(",; ")
+    if others := OTHERS.search(text, max(0, len(text) - 20)):
+        text = text[: others.start()]
     # Journals write "Family, Given; University".
     person, _, place = text.partition(";")
-    if place and is_organisation(place) and not is_organisation(person):
+    if place and _is_workplace(place.strip()) and not is_organisation(person):
         text = person.strip()
     if is_organisation(text):
         return Name(text, corporate=True)
@@ -63,12 +71,34 @@ def parse_name(text: str) -> Name:
         at = next(at for at in range(len(tokens) - 1, 0, -1) if at == 1 or not _initials(tokens[at - 1]))
         if tokens[-1].endswith(".") or not tokens[0].isupper():
             return Name(" ".join(tokens[:at]), " ".join(tokens[at:]), suffix, dates)
-    if len(tokens) == 3 and _PATRONYMIC.search(tokens[2]) and not _PATRONYMIC.search(tokens[1]):
-        return Name(tokens[0], " ".join(tokens[1:]), suffix, dates)
+    if at := _leading_family(tokens):
+        return Name(" ".join(tokens[:at]), " ".join(tokens[at:]), suffix, dates)
     at = len(tokens) - 1
     while at > 0 and (tokens[at - 1] in particles() or (at > 1 and tokens[at - 1].lower() in particles())):
         at -= 1
     return Name(" ".join(tokens[at:]), " ".join(tokens[:at]), suffix, dates)
+
+
+def _is_workplace(text: str) -> bool:
+    """Also when it is known by its letters, as `UNAM` or `PROMES-CNRS`."""
+    return is_organisation(text) or (len(text) > 2 and text.isupper() and not set(text) & set(" ,."))
+
+
+def _leading_family(tokens: list[str]) -> int:
+    """How many words at the start are the family name, where a patronymic or capitals show it."""
+    if len(tokens) == 3 and not _PATRONYMIC.search(tokens[1]):
+        latin = _LATIN_PATRONYMIC.fullmatch(" ".join(tokens)) and not tokens[1].lower().endswith("vich")
+        if _PATRONYMIC.search(tokens[2]) or latin:
+            return 1
+    if len(tokens) == 4 and _SON_OR_DAUGHTER.fullmatch(tokens[3]):
+        return 1
+    # DUPONT Jean. Fewer capitals may be initials.
+    capitals = len(list(takewhile(lambda token: token.isupper() and "." not in token, tokens)))
+    return (
+        capitals
+        if 0 < capitals < len(tokens) and max(map(len, tokens[:capitals])) > 3 and tokens[-1].istitle()
+        else 0
+    )
 
 
 def _initials(token: str) -> bool:

@@ -17,6 +17,12 @@ from crosswalks.text import words
         "García Márquez, Gabriel José",
         "Petrović Jovanović, Ana Marija",
         "van der Berg, Jan Willem",
+        "Ayala Valenzuela, Ricardo Alexis",
+        "Lloyd Alfa, Andrew John",
+        "Abdul Rahman, Nur Aisyah",
+        "Budi Alfa, S.Pd., M.Pd.",
+        "John Alfa & Sons, Inc.",
+        "Young People in Rural Areas",
         "Alfa, John, Jr., 1900-1980",
         "John Alfa, Jr.",
         "Alfa, Jane, editor",
@@ -70,6 +76,16 @@ def test_one_name_stays_whole(name):
         ("Alfa, J. and World Health Organization", "Alfa, J.|World Health Organization"),
         ("Office of Roads and Bridges; Alfa, Ana", "Office of Roads and Bridges|Alfa, Ana"),
         ("A. Alfa, B. Beta et al.", "A. Alfa|B. Beta et al."),
+        ("Иванов И.И., Петров П.П.", "Иванов И.И.|Петров П.П."),
+        ("Smith J.R., Jones M.S.", "Smith J.R.|Jones M.S."),
+        ("Иванов, И.И., Петров, П.П.", "Иванов, И.И.|Петров, П.П."),
+        ("Ion Popescu și Maria Ionescu", "Ion Popescu|Maria Ionescu"),
+        ("Janez Novak in Ana Kovač", "Janez Novak|Ana Kovač"),
+        ("Budi Santoso dan Siti Aminah", "Budi Santoso|Siti Aminah"),
+        ("Γιώργος Παπαδόπουλος, Μαρία Νικολάου", "Γιώργος Παπαδόπουλος|Μαρία Νικολάου"),
+        ("J. Alfa · K. Beta", "J. Alfa|K. Beta"),
+        ("محمد أحمد؛ علي حسن", "محمد أحمد|علي حسن"),
+        ("김민준, 이서연", "김민준|이서연"),
         ("张三丰；李小龙", "张三丰|李小龙"),
     ],
 )
@@ -106,6 +122,23 @@ def test_an_affiliation_or_a_patronymic_is_not_taken_for_the_name():
     assert parse_name("Alfa Beta, Alex; Universidad de Gama") == Name("Alfa Beta", "Alex")
     assert parse_name("ИВАНОВ ПЕТР СЕРГЕЕВИЧ") == Name("ИВАНОВ", "ПЕТР СЕРГЕЕВИЧ")
     assert parse_name("Петр Сергеевич Иванович").family == "Иванович"
+
+
+@pytest.mark.parametrize(
+    ("text", "family", "given"),
+    [
+        ("Alfa, Ana; UNAM", "Alfa", "Ana"),
+        ("Петров Иван Ильич", "Петров", "Иван Ильич"),
+        ("Ivanov Ivan Ivanovich", "Ivanov", "Ivan Ivanovich"),
+        ("Ivanova Maria Petrovna", "Ivanova", "Maria Petrovna"),
+        ("Mary Ann Abramovich", "Abramovich", "Mary Ann"),
+        ("Мамедов Али Гусейн оглы", "Мамедов", "Али Гусейн оглы"),
+        ("DUPONT Jean", "DUPONT", "Jean"),
+        ("JRR Alfa", "Alfa", "JRR"),
+    ],
+)
+def test_the_family_name_is_found(text, family, given):
+    assert parse_name(text) == Name(family, given)
 
 
 def test_the_targets_on_real_creators(corpus):
