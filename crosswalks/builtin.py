@@ -13,6 +13,8 @@ FORMATS = {
     "oai_openaire": "crosswalks.openaire:OAI_OPENAIRE",
     "mods": "crosswalks.mods:MODS",
     "oai_cerif_openaire": "crosswalks.cerif:CERIF",
+    "cerif2008": "crosswalks.cerif_2008:PUBLICATIONS",
+    "cerif2008_titles": "crosswalks.cerif_2008:TITLES",
     "marc21": "crosswalks.marc:MARCXML",
     "marc21_authority": "crosswalks.marc:MARC21_AUTHORITY",
     "marc21_linked": "crosswalks.marc:MARC21_LINKED",

@@ -36,7 +36,7 @@ def line(cells: Iterable[str], separator: str = ",") -> bytes:
     return separator.join(quoted).encode()
 
 
-def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
+def split_rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
     """A quotation mark that is never closed costs its own line, not the rows after it."""
     again: deque[str] = deque()
     taken: list[str] = []
@@ -94,7 +94,7 @@ def _separator(lines: list[str], chosen: Mapping[str, str]) -> tuple[int, str]:
     """The header's score with the separator that suits it best, and that separator."""
     found = []
     for separator in SEPARATORS:
-        rows = list(islice(filled(_rows(iter(lines), separator)), HEADER_WITHIN))
+        rows = list(islice(filled(split_rows(iter(lines), separator)), HEADER_WITHIN))
         score, at = find_header(rows, chosen)
         width = max((len(row.cells) for row in (rows[at : at + 1] if score else rows[:5])), default=0)
         # A table of one column has no separator, and its commas are text.
@@ -114,4 +114,4 @@ def scan(stream: BinaryIO, options: ReadOptions) -> Iterator[Item | Rejected]:
     lines = text_lines(stream, options)
     first = list(islice(lines, 300))
     _, separator = _separator(first, chosen_meanings(options.columns))
-    return items(_rows(chain(first, lines), separator), options)
+    return items(split_rows(chain(first, lines), separator), options)

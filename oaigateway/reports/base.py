@@ -30,6 +30,8 @@ class Request(NamedTuple):
     options: Mapping[str, Any]
     # None when the records come from files.
     gateway: Gateway | None
+    # Given only to a report that `picks_years`.
+    years: range | None = None
 
 
 class Report(NamedTuple):
@@ -41,3 +43,5 @@ class Report(NamedTuple):
     write: Callable[[Request, BinaryIO], int]
     options: tuple[click.Parameter, ...] = ()
     summary: str = ""
+    # It gets the entries of all years, and chooses among them itself.
+    picks_years: bool = False

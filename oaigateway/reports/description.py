@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from crosswalks import identifiers
-from crosswalks.citation import full_title, numbering, pages
+from crosswalks.citation import full_title, numbering, pages, places_and_publishers, with_numbered_series
 from crosswalks.dates import year_of
 from crosswalks.model import Record, Value
 from crosswalks.names import direct, inverted, name_of
-from crosswalks.terms import Term
+from crosswalks.terms import PARALLEL, Term
+from crosswalks.vocabularies import is_type
 
 UNTITLED = "[Untitled]"
 HEADING_WORDS = 3
@@ -61,13 +62,8 @@ def year(record: Record) -> str:
 
 
 def series(record: Record) -> list[str]:
-    found: list[str] = []
-    for value in record.all("series", "series_number"):
-        if value.term == "series_number" and found:
-            found[-1] += f" ; {one_line(value.text)}"
-        elif value.text:
-            found.append(one_line(value.text))
-    return list(dict.fromkeys(found))
+    values = with_numbered_series(record.all("series", "series_number"))
+    return list(dict.fromkeys(one_line(value.text) for value in values if value.text))
 
 
 def physical(record: Record) -> str:
@@ -83,13 +79,10 @@ def publishers(record: Record) -> list[str]:
 
 
 def _imprint(record: Record) -> str:
-    """Places and publishers in the record's order, where that pairs them."""
-    values = [value for value in record.all("place", "publisher") if value.text]
-    if values and values[0].term == "place" and record.first("publisher"):
-        where = _marked(*((" ; " if value.term == "place" else " : ", value.text) for value in values))
-    else:
-        where = _marked(("", " ; ".join(texts(record, "place"))), (" : ", " : ".join(publishers(record))))
-    return _marked(("", where), (", ", year(record)))
+    parts = [(" ; " if one.term == "place" else " : ", one.text) for one in places_and_publishers(record)]
+    if not record.text("publisher"):
+        parts += ((" : ", text) for text in publishers(record))
+    return _marked(*parts, (", ", year(record)))
 
 
 def reference_parts(record: Record) -> Reference:
@@ -131,6 +124,8 @@ def _heading(record: Record) -> str:
     ]
     if bodies:
         return bodies[0].family.upper()
+    if record.text("event") and is_type(record, "conferenceProceedings"):
+        return record.text("event").upper()
     title = (record.text("title", "name") or UNTITLED).split()
     return " ".join(title[:HEADING_WORDS]).upper().rstrip(",:;.") + ("..." if title[HEADING_WORDS:] else "")
 
@@ -144,7 +139,7 @@ def _title_area(record: Record) -> str:
         elif value.term in ("part_number", "part_title"):
             numbered = value.term == "part_title" and record.first("part_number")
             parts.append((", " if numbered else " " if parts[-1][1].endswith(".") else ". ", value.text))
-        elif value.term == "alternative_title" and value.qualifier == "parallel":
+        elif value.term == "alternative_title" and value.qualifier == PARALLEL:
             parts.append((" = ", value.text))
     stated = texts(record, "responsibility")
     if not stated:
@@ -153,7 +148,7 @@ def _title_area(record: Record) -> str:
         stated = [
             f"{label}{text}" for label, text in zip(("", "[ed.] ", "[trans.] "), listed, strict=True) if text
         ]
-    return _marked(*parts, (" / ", " ; ".join(stated)))
+    return _marked(*dict.fromkeys(parts), (" / ", " ; ".join(stated)))
 
 
 def _areas(*areas: str) -> str:

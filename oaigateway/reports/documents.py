@@ -10,7 +10,7 @@ from typing import BinaryIO, Literal, NamedTuple
 from crosswalks.xml import escape, legal
 from oaigateway.reports import pages
 
-Style = Literal["subtitle", "heading", "reference", "lead", "body", "detail"]
+Style = Literal["subtitle", "heading", "reference", "item", "lead", "body", "detail"]
 
 
 class Paragraph(NamedTuple):
@@ -38,6 +38,7 @@ _WORD_STYLES: dict[str, _WordStyle] = {
     "subtitle": _WordStyle("Subtitle", 11, after=12),
     "heading": _WordStyle("Heading 1", 14, before=16, after=6, bold=True),
     "reference": _WordStyle("Reference", 11, indent=36, hanging=36, after=5),
+    "item": _WordStyle("Entry Item", 11, indent=24, hanging=24, before=8),
     "lead": _WordStyle("Entry Heading", 11, before=12, bold=True),
     "body": _WordStyle("Entry Description", 11, indent=24),
     "detail": _WordStyle("Entry Note", 10, indent=24, before=2),

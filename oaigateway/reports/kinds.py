@@ -9,6 +9,7 @@ KINDS = {
     "bibliography": "oaigateway.reports.bibliography:BIBLIOGRAPHY",
     "isbd": "oaigateway.reports.isbd:ISBD",
     "table": "oaigateway.reports.table:TABLE",
+    "evaluation": "oaigateway.research.report:EVALUATION",
 }
 
 

@@ -43,6 +43,7 @@ def make_report(
     gateway: Gateway | None = None,
     options: Mapping[str, Any] | None = None,
     reading: Reading | None = None,
+    years: range | None = None,
 ) -> int:
     """Returns how many records the report holds. Give the `reading` that the entries come from, if any."""
     from oaigateway.files.outputs import Output, files_of, files_read
@@ -56,7 +57,7 @@ def make_report(
         first = list(islice(entries, 1))
         if reading and not first and not reading.complete:
             return 0
-        request = Request(chain(first, entries), format, title or report.title, options or {}, gateway)
+        request = Request(chain(first, entries), format, title or report.title, options or {}, gateway, years)
         count = report.write(request, files.next_file())
         kept = files.keep(complete=reading is None or reading.complete)
     if reading and kept and not reading.complete:

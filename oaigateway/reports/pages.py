@@ -11,6 +11,7 @@ h2 { font-size: 1.2rem; margin: 1.6rem 0 .5rem; border-bottom: 1px solid #bbb; b
 p { margin: 0; }
 .subtitle { color: #555; margin-bottom: 1.2rem; }
 .reference { padding-left: 3rem; text-indent: -3rem; margin-bottom: .45rem; }
+.item { padding-left: 2rem; text-indent: -2rem; margin-top: .7rem; break-after: avoid; }
 .lead { font-weight: bold; margin-top: 1.1rem; break-after: avoid; }
 .body { margin-left: 2rem; }
 .detail { margin: .15rem 0 0 2rem; font-size: .9rem; }

@@ -67,6 +67,7 @@ def _run(
     to = choose_format(get_report(kind), to, output)
     where = destination(output, binary=to in BINARY)
     only = {name: options.pop(name) for name in _FILTERS}
+    years = only.pop("years") if get_report(kind).picks_years else None
     with counter(wanted=output is not None) as progress:
         reading = gateway = None
         if files:
@@ -75,7 +76,7 @@ def _run(
         else:
             gateway = common.open_gateway(refresh=True)
             entries = from_store(gateway, source, endpoint=endpoint, **only)
-        count = make_report(kind, entries, where, to, title, progress, gateway, options, reading)
+        count = make_report(kind, entries, where, to, title, progress, gateway, options, reading, years)
     if reading:
         tell_problems(reading)
     if reading is None or reading.complete:
@@ -87,7 +88,7 @@ def _run(
     "report",
     cls=_Kinds,
     subcommand_metavar="KIND [FILE...]",
-    short_help="Make a bibliography, a catalogue or a table.",
+    short_help="Make a bibliography, a catalogue, a table or an evaluation.",
 )
 def command() -> None:
     """Make a report from files, or with none from the store.

@@ -1,0 +1,1 @@
+"""Forms for results and for the persons, journals and events that they link to."""
