@@ -38,12 +38,16 @@ class NoteTally:
         for note in notes:
             if len(note.text) > _LONGEST_TEXT:
                 note = note._replace(text=note.text[:_LONGEST_TEXT] + "…")
-            if note not in self._counts and len(self._counts) >= MAX_DISTINCT:
-                note = Note(note.kind, note.term, "…", "further values")
-            self._counts[note] += 1
+            self._count(note, 1)
 
     def merge(self, other: "NoteTally") -> None:
-        self._counts += other._counts
+        for note, count in other._counts.items():
+            self._count(note, count)
+
+    def _count(self, note: Note, count: int) -> None:
+        if note not in self._counts and len(self._counts) >= MAX_DISTINCT:
+            note = Note(note.kind, note.term, "…", "further values")
+        self._counts[note] += count
 
     def rows(self) -> list[tuple[Note, int]]:
         """The most frequent first."""

@@ -58,9 +58,11 @@ class EndpointView(View):
         if base is None:
             return None
         facts = _facts(stored, base.set_specs)
-        record = self._adapter.adapt(base.record, facts).record
+        outcome = self._adapter.adapt(base.record, facts)
+        record = outcome.record
         if record is None:
             return None
+        self.notes.add(outcome.notes)
         inherited = [spec for spec in base.set_specs if self._source_sets and spec not in CRIS_SETS]
         specs = (*inherited, CRIS_SPECS[record.kind])
         if record.kind in WORKS:

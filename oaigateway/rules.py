@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from weakref import WeakKeyDictionary
@@ -164,6 +165,17 @@ class SourceRules:
 
     def note(self, notes: Sequence[Note]) -> None:
         self._shared.notes.setdefault(self._source, NoteTally()).add(notes)
+
+    @contextmanager
+    def noting_on_success(self) -> Iterator[None]:
+        """Work that fails is done again, and what the rules notice in it must not count twice."""
+        notes = self._shared.notes
+        earlier = notes.pop(self._source, NoteTally())
+        try:
+            yield
+            earlier.merge(notes.get(self._source, NoteTally()))
+        finally:
+            notes[self._source] = earlier
 
     def explain(self, record: Record, sets: Sequence[str] = ()) -> Outcome:
         """What `correct` does and why, without the network."""

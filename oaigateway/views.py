@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from adapters.notes import NoteTally
 from crosswalks.model import Record
 from crosswalks.registry import Format, get_format
 from oaigateway.sets import CRIS_SPECS, specs_of
@@ -34,6 +35,8 @@ class View:
         repository_name: str | None = None,
     ) -> None:
         self.name = name
+        # What its rules have noticed since it was last written whole.
+        self.notes = NoteTally()
         self._format_names = tuple(formats)
         # Must change whenever `select` would answer differently.
         self._settings_digest = settings_digest

@@ -2,7 +2,7 @@
 
 from isal import isal_zlib
 
-from oaigateway.client.errors import CutOffError, LimitError
+from oaigateway.client.errors import CutOffError, LimitError, TooLargeError
 
 _GZIP = b"\x1f\x8b"
 _MAX_LAYERS = 3  # an application and the web server in front of it may each compress
@@ -45,7 +45,7 @@ def _inflate(data: bytes, window: int, limit: int, used: int = 0) -> tuple[bytes
     except isal_zlib.error:  # type: ignore[misc]
         raise CutOffError("The response's compressed data is damaged.") from None
     if used + len(plain) > limit:
-        raise LimitError(f"The response expands to more than the limit of {size_text(limit)}.")
+        raise TooLargeError(f"The response expands to more than the limit of {size_text(limit)}.")
     if not stream.eof:
         raise CutOffError("The response is cut off: its compressed data stops part-way.")
     return plain, stream.unused_data

@@ -50,6 +50,10 @@ class LimitError(ClientError):
     """The response is too large, expands too far, or declares entities."""
 
 
+class TooLargeError(LimitError):
+    """The response is larger than `max_bytes`, as it came or when expanded."""
+
+
 class StatusError(ClientError):
     """An HTTP error status with no OAI-PMH error in its body."""
 

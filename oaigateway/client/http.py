@@ -27,9 +27,9 @@ from oaigateway.client.errors import (
     ClientError,
     CutOffError,
     DroppedError,
-    LimitError,
     StatusError,
     TimedOutError,
+    TooLargeError,
     UnreachableError,
 )
 from oaigateway.errors import UsageError
@@ -247,7 +247,7 @@ class Client:
 
     def _read(self, answer: requests.Response, host: str) -> bytes:
         limit = self.options.max_bytes
-        too_large = LimitError(f"The response is larger than the limit of {size_text(limit)}.")
+        too_large = TooLargeError(f"The response is larger than the limit of {size_text(limit)}.")
         if (answer.raw.length_remaining or 0) > limit:
             raise too_large
         chunks, size = [], 0

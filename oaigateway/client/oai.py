@@ -57,6 +57,7 @@ class ListWatch:
         if names and (page in self._recent or page == self._landmark):
             raise EndlessListError(
                 "The list runs in a loop: the same records came again with the same token."
+                " Tell the repository's administrator."
             )
         self._barren = self._barren + 1 if not names or content in self._recent else 0
         if self._barren > self._max_empty_pages:

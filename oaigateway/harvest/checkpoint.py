@@ -32,6 +32,8 @@ class Task(Struct, omit_defaults=True):
     furthest: int = 0
     stuck: int = 0
     ended: bool = False
+    # It ended with `noRecordsMatch` for a token, which some servers also say of a token that has expired.
+    abrupt: bool = False
 
     def restart(self) -> None:
         self.token, self.done, self.ended = "", 0, False

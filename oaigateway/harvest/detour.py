@@ -8,7 +8,7 @@ from itertools import chain, islice, pairwise
 from typing import TYPE_CHECKING
 
 from crosswalks.model import Item
-from oaigateway.client.errors import ClientError, EndlessListError
+from oaigateway.client.errors import ClientError, EndlessListError, TimedOutError
 from oaigateway.client.response import Header
 from oaigateway.harvest.checkpoint import Window
 from oaigateway.harvest.moments import moment_of
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 FEW = 200  # records that are asked for one by one rather than by further windows
+SUSPECTS = 100  # records, the size of a usual page
 PARTS = 16
 MAX_SAMPLE = 4096
 MAX_DEPTH = 64
@@ -35,6 +36,30 @@ class Detour:
         self._ledger = upstream.ledger
         self._halvings = self._gaps_in_a_row = 0
         self._gaps: list[Window] = []
+
+    def finds_a_culprit(self, window: Window, cause: ClientError) -> bool:
+        """Whether one of the next records fails by itself too, while the server delivers others."""
+        if not cause.transient or isinstance(cause, TimedOutError):
+            return False
+        failed = delivered = False
+        try:
+            missing = (one for one in chain.from_iterable(self._missing(window)) if not one.deleted)
+            suspects = list(islice(missing, SUSPECTS))
+            for tried, header in enumerate(suspects, 1):
+                try:
+                    self._upstream.fetch(header.identifier)
+                    delivered = True
+                except ClientError as error:
+                    self._unless_general(error)
+                    if not error.transient or (tried > MAX_GAPS_IN_A_ROW and not delivered):
+                        return False
+                    failed = True
+                if failed and (delivered or len(suspects) == 1):
+                    return True
+        except ClientError as error:
+            if error.retry_after:
+                raise
+        return False
 
     def go_round(self, window: Window, cause: ClientError) -> bool:
         """Whether all of the window is now stored, set aside by name, or noted as a gap."""
@@ -81,6 +106,8 @@ class Detour:
             cuts = self._cuts(window)
         except ClientError as error:
             self._unless_general(error)
+            if not self._halvings and not self._upstream.heeds_dates():
+                raise
             cuts = self._middle(window)
             self._halvings += 1
             if not cuts:

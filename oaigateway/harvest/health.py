@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Health", "Run", "history", "overview"]
 
-State = Literal["imported", "new", "running", "ok", "attention", "waiting", "failed"]
+State = Literal["imported", "removed", "new", "running", "ok", "attention", "waiting", "failed"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -52,6 +52,10 @@ def overview(gateway: Gateway) -> list[Health]:
         last = _as_it_stands(gateway, runs[name]) if name in runs else None
         every = partner.source.every if partner else None
         due = next_due(every, state, last)
+        if partner:
+            condition = _state(state, last, now, set_aside.get(name, 0))
+        else:
+            condition = "removed" if state.url or _was_harvested(gateway, name) else "imported"
         found.append(
             Health(
                 name=name,
@@ -61,8 +65,8 @@ def overview(gateway: Gateway) -> list[Health]:
                 live=counts[name].live if name in counts else 0,
                 deleted=counts[name].deleted if name in counts else 0,
                 rejected=set_aside.get(name, 0),
-                state=_state(state, last, now, set_aside.get(name, 0)) if partner else "imported",
-                message=last.message if last else "",
+                state=condition,
+                message=last.message if last and partner else "",
                 last_run=last,
                 last_success=state.last_success,
                 next_due=None if due is None else max(due, now),
@@ -89,6 +93,12 @@ def _as_it_stands(gateway: Gateway, run: Run) -> Run:
     if run.state == "interrupted" and not run.message:
         run.message = "The harvest was stopped. The next run goes on from here."
     return run
+
+
+def _was_harvested(gateway: Gateway, source: str) -> bool:
+    with gateway.store.read() as connection:
+        first = records.page(connection, 0, source=source, limit=1)
+    return any(one.content.provenance and not one.content.file for one in first)
 
 
 def _state(state: Checkpoint, last: Run | None, now: int, rejected: int) -> State:

@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 
 MAX_LOGGED_REJECTS = 10
 MAX_WARNINGS = 20
+MAX_REMEMBERED = 100_000  # records of one run, so that those that come again are counted once
 # Threads that store at the same time only fight over the interpreter and the write lock.
 _storing = threading.Lock()
 
@@ -70,6 +71,7 @@ class Ledger:
         self.met_sets = False
         # Whether to note the partner's datestamp of records that come unchanged.
         self.restamping = False
+        self._counted: set[int] = set()
         self._thread = threading.current_thread()
         self._ended = threading.Event()
         self._intakes: dict[bool, Intake] = {}
@@ -138,10 +140,16 @@ class Ledger:
 
     def _commit(self, found: Found, advance: Callable[[], None] | None, flawless: bool) -> None:
         items = [one for one in found if isinstance(one, Item)]
+        marks = [hash((one.id, one.datestamp)) for one in items]
+        again = [one for one, mark in zip(items, marks, strict=True) if mark in self._counted]
+        rejected_again = sum(one.id in self.rejected_ids for one in found) if self.rejected_ids else 0
 
         def also(batch: Batch, tally: Tally) -> None:
             if flawless and tally.rejected:
                 raise FlawedError
+            tally.unchanged = max(tally.unchanged - len(again), 0)
+            tally.rejected = max(tally.rejected - rejected_again, 0)
+            tally.repaired -= sum(bool(one.repairs) for one in again)
             if self.restamping:
                 harvests.restamp(
                     batch.connection, {self.key(one.id): one.datestamp for one in items if one.datestamp}
@@ -150,9 +158,14 @@ class Ledger:
                 advance()
             self._save(batch.connection, tally)
 
-        self.tally.add(self._intake().add(found, also))
+        intake = self._intake()
+        with intake.rules.noting_on_success():
+            self.tally.add(intake.add(found, also))
         self.met_sets = self.met_sets or any(one.sets for one in items)
         self.repairs.update(what for one in items for what in one.repairs)
+        self.repairs -= Counter(what for one in again for what in one.repairs)
+        if len(self._counted) < MAX_REMEMBERED:
+            self._counted.update(marks)
 
     def _intake(self) -> Intake:
         if self.noting not in self._intakes:
@@ -166,9 +179,9 @@ class Ledger:
         return self._intakes[self.noting]
 
     def _rejected(self, one: Rejected) -> None:
-        if len(self.rejected_ids) < MAX_LOGGED_REJECTS:
+        if len(self.rejected_ids) < MAX_LOGGED_REJECTS and one.id not in self.rejected_ids:
             log.warning("%s: %r is set aside. %s", self.name, one.id or one.place, one.reason)
-        if len(self.rejected_ids) < 100_000:
+        if len(self.rejected_ids) < MAX_REMEMBERED:
             self.rejected_ids.add(one.id or f"\0{len(self.rejected_ids)}")
 
     def key(self, identifier: str) -> str:

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count
+from itertools import chain
 
 from crosswalks.model import Foreign, Item, Rejected
 from oaigateway.client.errors import (
     ClientError,
     EndlessListError,
-    LimitError,
     NotOaiError,
     RefusedError,
     TimedOutError,
+    TooLargeError,
     UnreachableError,
 )
 from oaigateway.client.hasty import HastyResponse
@@ -34,7 +34,12 @@ from oaigateway.harvest.upstream import Traits, Upstream, concerns_the_server
 # A repository that counts in days may mean its local day, up to ten hours behind UTC.
 DAY_OVERLAP = 10 * 3600
 FAIR_ESTIMATE = 0.9
+GREETING_RETRIES = 2
 _GONE = {"idDoesNotExist", "cannotDisseminateFormat", "noRecordsMatch"}
+
+
+def _may_concern_identify_alone(error: ClientError) -> bool:
+    return isinstance(error, NotOaiError | RefusedError) or error.status in (400, 404, 405, 422, 500, 501)
 
 
 class OaiUpstream(Upstream):
@@ -57,20 +62,18 @@ class OaiUpstream(Upstream):
 
     def greet(self) -> Traits:
         self.now = self.ledger.gateway.store.now()
-        deleted_record = ""
+        deleted_record, its_clock = "", None
         try:
             response = self._identify()
         except ClientError as error:
-            broken = isinstance(error, NotOaiError | RefusedError) or error.status == 500
-            if not broken or not self._lists_anyway():
-                if not self.ledger.state.url and (isinstance(error, NotOaiError) or error.status == 404):
-                    hint = "`oaigateway partner probe ADDRESS` looks for a site's OAI-PMH address."
-                    raise ClientError(f"{error} {hint}") from None
-                raise
-            self.ledger.warn(f"Identify fails, so changes are asked for by the day. {error}")
-        else:
+            if not self.ledger.state.url and (isinstance(error, NotOaiError) or error.status == 404):
+                hint = "`oaigateway partner probe ADDRESS` looks for a site's OAI-PMH address."
+                raise ClientError(f"{error} {hint}") from None
+            raise
+        if response is not None:
             identity, self._identified = response.identity(), True
-            self.now = moment_of(response.response_date) or self.now
+            its_clock = moment_of(response.response_date)
+            self.now = its_clock or self.now
             self.has_seconds = identity.has_seconds and not self.ledger.state.days_only
             self.earliest = moment_of(identity.earliest_datestamp) or 0
             deleted_record = identity.deleted_record
@@ -78,20 +81,28 @@ class OaiUpstream(Upstream):
             self._announced = next(
                 (one for one in self._formats() if one.prefix == self.source.prefix), self._announced
             )
-        return Traits(self.now, deleted_record, overlap=60 if self.has_seconds else DAY_OVERLAP)
+        return Traits(self.now, deleted_record, overlap=60 if self.has_seconds and its_clock else DAY_OVERLAP)
 
-    def _identify(self) -> Response:
+    def _identify(self) -> Response | None:
+        """None if the repository lists its records but cannot say who it is."""
         # An address that has never worked is more likely mistyped than busy.
         untried = not self.ledger.state.url and self.ledger.wishes.retries is None
-        failures = count()
-
-        def worth_it(error: ClientError) -> bool:
-            return not (untried and isinstance(error, UnreachableError | NotOaiError) and next(failures) >= 2)
-
-        response = replace(self.retries, only=worth_it).run(partial(self.repository.ask_once, "Identify"))
-        if response.errors:
-            raise RefusedError(response.errors)
-        return response
+        failures = 0
+        while True:
+            try:
+                response = self.repository.ask_once("Identify")
+                if response.errors:
+                    raise RefusedError(response.errors)
+                return response
+            except ClientError as error:
+                lasting = not error.transient or failures >= min(self.retries.count, GREETING_RETRIES)
+                if lasting and _may_concern_identify_alone(error) and self._lists_anyway():
+                    self.ledger.warn(f"Identify fails, so changes are asked for by the day. {error}")
+                    return None
+                if lasting and untried and isinstance(error, UnreachableError | NotOaiError):
+                    raise
+                self.retries.pause(error, failures)
+            failures += 1
 
     def _lists_anyway(self) -> bool:
         try:
@@ -106,7 +117,21 @@ class OaiUpstream(Upstream):
         return []
 
     def check_alive(self) -> None:
-        self.repository.ask_once("Identify" if self._identified else "ListMetadataFormats")
+        try:
+            self.repository.ask_once("Identify" if self._identified else "ListMetadataFormats")
+        except ClientError as error:
+            if self._identified or not _may_concern_identify_alone(error) or not self._lists_anyway():
+                raise
+
+    def heeds_dates(self) -> bool:
+        """Whether a window in which nothing can lie comes back without records and without a fault."""
+        try:
+            page = next(self._lists("ListRecords", Window(start=DAY, end=DAY), "", patient=False))
+        except ClientError as error:
+            if concerns_the_server(error):
+                raise
+            return not error.transient
+        return not len(page.response)
 
     def set_names(self) -> Iterator[list[tuple[str, str]]]:
         once = replace(self.retries, count=0)
@@ -136,6 +161,12 @@ class OaiUpstream(Upstream):
         return listed
 
     def _pages(self, verb: str, window: Window, token: str, patient: bool) -> Iterator[list[Page]]:
+        found = self._lists(verb, window, token, patient)
+        if verb == "ListRecords":
+            found = map(self._announce, found)
+        return read_ahead(found, self.ledger.tick, lambda page: page.response.size)
+
+    def _lists(self, verb: str, window: Window, token: str, patient: bool) -> Iterator[Page]:
         """Without patience only a request to wait is honoured; any other fault is final."""
         arguments = {"metadataPrefix": self.source.prefix}
         if window.set:
@@ -143,7 +174,7 @@ class OaiUpstream(Upstream):
         for name, moment in (("from", window.start), ("until", window.end)):
             if moment is not None:
                 arguments[name] = datestamp(moment, seconds=self.has_seconds)
-        found = lists.pages(
+        return lists.pages(
             self.repository,
             verb,
             arguments,
@@ -151,9 +182,6 @@ class OaiUpstream(Upstream):
             retries=self.retries if patient else replace(self.retries, only=concerns_the_server),
             max_empty_pages=self.source.max_empty_pages,
         )
-        if verb == "ListRecords":
-            found = map(self._announce, found)
-        return read_ahead(found, self.ledger.tick, lambda page: page.response.size)
 
     def _announce(self, page: Page) -> Page:
         self.ledger.expect(partial(page.response.items, self._url, self._announced))
@@ -194,7 +222,7 @@ class OaiUpstream(Upstream):
         if not task.ended:
             self.store_list(task.window, task)
         # Paging by offset skips a record whenever another moves or goes. Then the list repeats or shrinks.
-        if self.ledger.met_count() - task.met_before < max(task.done, task.total or 0):
+        if task.abrupt or self.ledger.met_count() - task.met_before < max(task.done, task.total or 0):
             self._look_for_the_rest(task)
         elif not task.done and task.window.set and task.window.start is None:
             self.ledger.warn(f"The set '{task.window.set}' has no records in this format, or does not exist.")
@@ -210,6 +238,7 @@ class OaiUpstream(Upstream):
                 task.done = (0 if first else task.done) + len(response)
                 task.total = max(response.complete_list_size or 0, 0 if first else task.total or 0) or None
                 task.token, task.ended = resume, not response.token
+                task.abrupt = bool(response.errors) and not first and task.done != task.total
             if task.done > task.furthest:
                 task.furthest, task.stuck = task.done, 0
             self.ledger.show(task)
@@ -226,11 +255,12 @@ class OaiUpstream(Upstream):
             if concerns_the_server(error):
                 raise
             ledger.state.sweep_wanted = True
-            symptom = (
-                short
-                if task.done < total
-                else "The list repeated some records, so it may have skipped others"
-            )
+            if task.done < total:
+                symptom = short
+            elif task.abrupt:
+                symptom = "The list ended with noRecordsMatch for a token, so it may be cut short"
+            else:
+                symptom = "The list repeated some records, so it may have skipped others"
             ledger.warn(f"{symptom}, and its identifiers cannot be compared. {error}")
         else:
             if task.window.start is None and ledger.met_count() < total * FAIR_ESTIMATE:
@@ -260,14 +290,16 @@ class OaiUpstream(Upstream):
             self.ledger.save()
             raise error
         # A gateway's error is the usual sign of a record that brings the application down. Other faults
-        # get until the next run to pass by themselves.
-        if error.status in (502, 504) or task.stuck or task.kind == "gap":
+        # get until the next run to pass by themselves, unless a record is found that causes them.
+        detour = Detour(self)
+        poisoned = error.status in (502, 504) or task.stuck or task.kind == "gap"
+        if poisoned or detour.finds_a_culprit(task.window, error):
             task.began = task.began or self.now
-            if Detour(self).go_round(task.window, error):
+            if detour.go_round(task.window, error):
                 return None
         task.stuck += 1
         self.ledger.save()
-        if isinstance(error, LimitError | TimedOutError):
+        if isinstance(error, TooLargeError | TimedOutError):
             keys = "`timeout`" if isinstance(error, TimedOutError) else "`max_response_mb`"
             self.ledger.warn(f"If this partner's pages are as they should be, raise {keys}.")
         raise error

@@ -87,7 +87,7 @@ def _finish(upstream: Upstream, ledger: Ledger, current: Pass) -> None:
                 state.sweep_wanted = True
                 ledger.warn("The partner's clock has gone back. The next run compares all identifiers.")
             state.since[window.set] = task.began
-        current.short = current.short or (task.ended and task.done < (task.total or 0))
+        current.short = current.short or task.abrupt or (task.ended and task.done < (task.total or 0))
         current.tasks.pop(0)
         if current.tasks or (current.whole and not current.first):
             ledger.save()

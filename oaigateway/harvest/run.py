@@ -129,7 +129,7 @@ def _connect_and_harvest(ledger: Ledger) -> int:
 
 
 def _asked_to_wait(until: int) -> str:
-    return f"The partner has asked us to wait (Retry-After): nothing is requested before {for_people(until)}."
+    return f"Nothing is requested before {for_people(until)}, as the partner's Retry-After asks."
 
 
 def _next_step(ledger: Ledger, asked: float) -> str:

@@ -137,7 +137,7 @@ class Intake:
                 rejected.append(rejection(item, "It has no identifier."))
                 continue
             key = record_key(self.source, item.id)
-            if key not in items or not self._older(item, items[key].datestamp):
+            if key not in items or not _before(item, items[key].datestamp):
                 items[key] = item
         drafts = self._draft(items, rejected)
         while True:
@@ -178,7 +178,7 @@ class Intake:
         return self.tally.deleted - before
 
     def _older(self, item: Item, datestamp: str) -> bool:
-        return self._keep_newer and bool(item.datestamp) and item.datestamp < datestamp[: len(item.datestamp)]
+        return self._keep_newer and _before(item, datestamp)
 
     def _changed(self, items: dict[str, Item]) -> list[Task]:
         with self._gateway.store.read() as connection:
@@ -268,6 +268,10 @@ class Intake:
         rejects.add(connection, self.source, rejected, batch.now)
         if self._sweep:
             sightings.add(connection, self._sweep, items.keys() | failed)
+
+
+def _before(item: Item, datestamp: str) -> bool:
+    return bool(item.datestamp) and item.datestamp < datestamp[: len(item.datestamp)]
 
 
 def _differ(old: Stored, new: Stored) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from msgspec import structs
 
+from adapters.notes import NoteTally
 from crosswalks.builtin import READERS_VERSION
 from crosswalks.model import Item, Rejected
 from oaigateway.errors import UsageError
@@ -53,6 +54,7 @@ def refresh(gateway: Gateway, *, everything: bool = False, progress: Progress | 
 def _rewrite(gateway: Gateway, views: Sequence[View], progress: Progress | None) -> int:
     with gateway.store.write() as connection:
         for view in views:
+            view.notes = NoteTally()
             feeds.set_view_fingerprint(connection, view.name, REWRITING + view.fingerprint)
     moved = after = 0
     while True:

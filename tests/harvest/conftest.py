@@ -1,9 +1,26 @@
+import shutil
+
 import pytest
 
+from oaigateway.gateway import Gateway
 from oaigateway.harvest import partners
 from oaigateway.harvest.run import Wishes, harvest
+from oaigateway.settings import settings_from
 from oaigateway.store import records, rejects
 from tests.support.partner import Partner
+
+
+@pytest.fixture(scope="session")
+def empty_store(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("empty")
+    Gateway(settings_from({"database": str(folder / "empty.db")}, folder / "oaigateway.toml")).close()
+    return folder / "empty.db"
+
+
+@pytest.fixture(autouse=True)
+def _migrated(empty_store, tmp_path):
+    """Making the tables anew would take longer than most of these tests."""
+    shutil.copy(empty_store, tmp_path / "oaigateway.db")
 
 
 @pytest.fixture

@@ -137,6 +137,15 @@ def test_status_shows_imported_sources_too(cli, make_gateway):
     assert cli("status", "nosuch").exit_code == 2
 
 
+def test_status_tells_a_source_that_is_no_longer_harvested_from_an_imported_one(cli, partner, fill):
+    fill(1)
+    settings(f'[sources.a]\nurl = "{partner.url}"')
+    cli("harvest", "a", f"{partner.url}/b")
+    settings("")
+    cli("partner", "remove", json.loads(cli("status", "--json").stdout)["sources"][0]["name"])
+    assert [one["state"] for one in json.loads(cli("status", "--json").stdout)["sources"]] == ["removed"] * 2
+
+
 def test_due_harvests_only_what_is_due(cli, partner, fill):
     fill(2)
     settings(f'[sources.a]\nurl = "{partner.url}"\nevery = "6h"\n[sources.b]\nurl = "{partner.url}/b"')

@@ -1,6 +1,7 @@
 """Pages that fail, and records that are broken."""
 
 import gzip
+import re
 import time
 from email.utils import formatdate
 
@@ -95,7 +96,7 @@ def test_a_refusal_is_not_retried(mirror, partner, status):
     partner.fault = lambda asked, body: Answer(b"No", status)
     outcome = mirror.harvest()
     assert str(status) in outcome.message
-    assert len(partner.requests) == 1
+    assert len(partner.requests) == (2 if status == 404 else 1)  # Identify alone may be missing
 
 
 @pytest.mark.parametrize(
@@ -120,6 +121,7 @@ def test_a_page_that_expands_too_far_is_refused_at_once(make_mirror, partner, fi
     mirror = make_mirror(max_response_mb=1)
     outcome = mirror.harvest()
     assert "limit of 1 MiB" in outcome.message
+    assert "max_response_mb" in outcome.warnings[0]
     assert (outcome.complete, mirror.waits) == (False, [])
 
 
@@ -223,12 +225,83 @@ def test_without_identifiers_the_bad_second_is_found_and_reported_until_it_works
     assert (outcome.complete, outcome.tally.added) == (True, 1)
 
 
+@pytest.mark.parametrize(("bad", "status"), [("r3", 500), ("r4", 200), ("r7", 500)])
+def test_any_fault_that_one_record_causes_is_got_round_at_once(mirror, partner, fill, bad, status):
+    fill(7)
+    poison(partner, [bad], ["ListRecords", "GetRecord"], Answer(HTML, status))
+    assert mirror.harvest().complete
+    assert (len(mirror.ids()), list(mirror.set_aside())) == (6, [bad])
+
+
 def test_a_page_that_fails_in_two_runs_is_got_round(mirror, partner, fill):
-    fill(8)
-    poison(partner, ["r3"], ["ListRecords", "GetRecord"], Answer(HTML, 500))
+    ids = fill(8)
+    poison(partner, ["r3"], ["ListRecords"], Answer(HTML, 500))
     assert "round this page" in mirror.harvest().message
     assert mirror.harvest().complete
-    assert (len(mirror.ids()), list(mirror.set_aside())) == (7, ["r3"])
+    assert mirror.ids() == ids
+
+
+def test_a_server_that_ignores_dates_is_not_asked_for_window_after_window(mirror, partner, fill):
+    fill(4)
+    first = []
+
+    def fixed_pages(asked, body):
+        if asked["verb"] == "ListRecords" and "resumptionToken" not in asked:
+            first.append(body)
+            return first[0]
+        return None if asked["verb"] == "Identify" else Answer(HTML, 502)
+
+    partner.fault = fixed_pages
+    assert not mirror.harvest(retries=0).complete
+    assert len(partner.requests) < 10
+
+
+def test_records_that_come_again_in_a_run_are_counted_once(mirror, partner, fill):
+    fill(6)
+    partner.put("r1", "R&D", datestamp="2024-03-01T00:00:00Z")
+    partner.put("r2", "One</dc:creator>", datestamp="2024-03-01T00:00:00Z")
+    partner.fail_page(3, Answer(status=410), times=1)
+    outcome = mirror.harvest()
+    assert (outcome.tally.added, outcome.tally.unchanged, outcome.tally.rejected) == (5, 0, 1)
+    assert (outcome.tally.repaired, sum(outcome.repairs.values()), len(partner.asked())) == (1, 1, 6)
+
+
+def test_an_unmapped_value_on_a_page_that_needs_repair_is_counted_once(make_mirror, partner):
+    partner.put("r1", "Plain")
+    partner.put("r2", "R&D")
+    mirror = make_mirror(rules=[{"rule": "map", "term": "title", "values": {"R&D": "Research"}}])
+    [note] = mirror.harvest().notes
+    assert ("'Plain'" in note, note.endswith("(1×)")) == (True, True)
+
+
+def test_the_later_of_two_versions_on_a_page_is_kept(mirror, partner):
+    partner.put("r1", "New", datestamp="2024-03-02T00:00:00Z")
+    partner.put("r2", "Old", datestamp="2024-03-01T00:00:00Z")
+    partner.fault = lambda asked, body: body.replace(b">r2<", b">r1<")
+    mirror.harvest()
+    assert mirror.titles() == {"r1": "New"}
+
+
+def test_a_partner_that_tells_no_time_gets_a_wide_overlap(mirror, partner, fill):
+    fill(1)
+    partner.fault = lambda asked, body: re.sub(b"<responseDate>[^<]*", b"<responseDate>today", body)
+    mirror.harvest()
+    mirror.harvest()
+    assert partner.asked()[1]["from"] == "2024-05-01T00:00:00Z"
+
+
+def test_no_records_match_for_a_token_is_not_believed(mirror, partner, fill):
+    ids = fill(6)
+    nothing = b'<error code="noRecordsMatch"/>'
+
+    def expired(asked, body):
+        if asked["verb"] == "ListRecords" and "resumptionToken" in asked:
+            return re.sub(b"<ListRecords>.*</ListRecords>", nothing, body, flags=re.DOTALL)
+        return re.sub(rb'completeListSize="\d+"', b"", body)
+
+    partner.fault = expired
+    assert mirror.harvest().complete
+    assert mirror.ids() == ids
 
 
 @pytest.mark.parametrize("identify_works", [False, True])
@@ -248,12 +321,17 @@ def test_a_server_that_is_down_is_not_taken_apart(mirror, partner, fill, identif
     assert "resumptionToken" in partner.asked()[0]
 
 
-def test_a_broken_identify_does_not_stop_the_harvest(mirror, partner, fill):
+@pytest.mark.parametrize("status", [200, 400, 404, 500, 501])
+def test_a_server_that_only_lists_records_is_harvested_and_swept(mirror, partner, fill, status):
     ids = fill(3)
-    partner.fault = lambda asked, body: Answer(HTML, 500) if asked["verb"] == "Identify" else None
+    partner.fault = lambda asked, body: None if asked["verb"] == "ListRecords" else Answer(HTML, status)
     outcome = mirror.harvest()
     assert (outcome.complete, mirror.ids()) == (True, ids)
     assert "Identify fails" in outcome.warnings[0]
+    assert sum(mirror.waits) < 4
+    del partner.works["r3"]
+    assert mirror.harvest(sweep=True).complete
+    assert mirror.ids() == ids[:2]
 
 
 def test_many_bad_days_do_not_keep_the_good_ones_out(mirror, partner):

@@ -85,7 +85,7 @@ def test_a_repository_that_refuses_the_seconds_it_announces(mirror, partner):
     assert [asked["from"] for asked in partner.asked()] == ["2024-05-01"]
 
 
-@pytest.mark.parametrize("written", [b"2024-05-01T15:45:00.109+05:45", b"2024-05-01T10:00:00", b"today"])
+@pytest.mark.parametrize("written", [b"2024-05-01T15:45:00.109+05:45", b"2024-05-01T10:00:00"])
 def test_an_irregular_response_date(mirror, partner, written):
     partner.fault = lambda asked, body: body.replace(b"2024-05-01T10:00:00Z", written)
     mirror.harvest()

@@ -55,7 +55,7 @@ def test_an_expired_token_restarts_the_same_window(mirror, partner, fill, clock)
     partner.heal()
     partner.fail_page(3, error("badResumptionToken"), times=1)
     outcome = mirror.harvest()
-    assert (outcome.complete, outcome.tally.added, outcome.tally.unchanged) == (True, 10, 4)
+    assert (outcome.complete, outcome.tally.added, outcome.tally.unchanged) == (True, 10, 0)
     assert mirror.ids() == ids
     starts = [asked for asked in partner.asked() if "resumptionToken" not in asked]
     assert len(starts) == 2

@@ -1,5 +1,6 @@
 """Our harvester against our provider, and against signals."""
 
+import multiprocessing
 import os
 import random
 import signal
@@ -14,6 +15,7 @@ from oaigateway.app import create_app
 from oaigateway.harvest import health, partners
 from oaigateway.harvest.run import harvest, harvest_many
 from oaigateway.store import records
+from tests.support.child import run_command
 from tests.support.http import serving
 from tests.support.partner import Partner
 from tests.support.records import item, put, remove
@@ -76,20 +78,30 @@ def start(url, database):
     )
 
 
-def wait_for_pages(partner, count, process):
+def start_quickly(url, database):
+    """Where it can, from a process that has imported the harvester already."""
+    context = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+    context.set_forkserver_preload(["oaigateway.cli", "oaigateway.gateway", "oaigateway.harvest.run"])
+    process = context.Process(target=run_command, args=(["harvest", url, "--source", "p"], database))
+    process.start()
+    return process
+
+
+def wait_for_pages(partner, count, is_alive):
     deadline = time.monotonic() + 60
-    while len(partner.asked()) < count and process.poll() is None and time.monotonic() < deadline:
-        time.sleep(0.001)
+    while len(partner.asked()) < count and is_alive() and time.monotonic() < deadline:
+        time.sleep(0.005)
 
 
 def test_killed_at_random_points_it_loses_and_doubles_nothing(make_gateway, database):
     gateway, dice = make_gateway(database=database), random.Random(3)
     with Partner(600, page_size=10).running() as partner:
         for _ in range(4):
-            with start(partner.url, database) as process:
-                wait_for_pages(partner, len(partner.asked()) + dice.randint(3, 9), process)
-                time.sleep(dice.random() / 50)
-                process.kill()
+            before, process = len(partner.asked()), start_quickly(partner.url, database)
+            wait_for_pages(partner, before + dice.randint(3, 9), process.is_alive)
+            time.sleep(dice.random() / 50)
+            process.kill()
+            process.join()
             # PostgreSQL needs a moment to notice that its client has gone.
             for _ in range(200):
                 if health.history(gateway)[0].state != "running":
@@ -110,7 +122,7 @@ def test_runs_do_not_overlap_and_ctrl_c_stops_one_in_good_order(make_gateway, da
     with Partner(8).running() as partner:
         partner.fail_page(3, lambda body: release.wait(60) and body)
         with start(partner.url, database) as process:
-            wait_for_pages(partner, 3, process)
+            wait_for_pages(partner, 3, lambda: process.poll() is None)
             assert "Another harvest" in harvest(gateway, partners.named(gateway, "p")).message
             assert health.overview(gateway)[0].state == "running"
             process.send_signal(signal.SIGINT)

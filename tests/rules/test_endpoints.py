@@ -156,3 +156,12 @@ def test_the_profile_openaire3_brings_its_set(make_gateway):
         gateway, item("1", title="Open", access="Отворен приступ"), item("2", title="Closed", access="closed")
     )
     assert Endpoint(gateway, "e").titles(set="openaire") == ["Open"]
+
+
+def test_rewrite_counts_what_an_endpoints_rules_could_not_map(cli):
+    Path("oaigateway.toml").write_text('[endpoints.e]\nprofile = "generic"\n', encoding="utf-8")
+    Path("works.csv").write_text("id,title,type\n1,One,seminar_note\n2,Two,seminar_note\n", encoding="utf-8")
+    cli("import", "works.csv")
+    [line] = cli("rewrite").stderr.splitlines()
+    assert line.startswith("/oai/e: unmapped: type 'seminar_note'")
+    assert line.endswith("(2×)")

@@ -29,6 +29,9 @@ def command(due: bool, as_json: bool) -> None:
     moved = rewrite.refresh(gateway, everything=not due)
     for line in take_notes(gateway).lines():
         say(line)
+    for name, view in gateway.views.items():
+        for line in view.notes.lines():
+            say(f"/oai/{name}: {line}")
     if as_json:
         print_json({"changed": moved})
     else:
