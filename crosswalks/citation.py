@@ -68,6 +68,14 @@ def host_citation(record: Record) -> str:
     return ", ".join(filter(None, (record.text("host_title"), numbering(record))))
 
 
+def places_and_publishers(record: Record) -> list[Value]:
+    """Each place before its own publisher if the record pairs them so, and else the places first."""
+    values = record.all("place", "publisher")
+    if values and (values[0].term, values[-1].term) == ("place", "publisher"):
+        return values
+    return sorted(values, key=lambda value: value.term == "publisher")
+
+
 def full_title(record: Record) -> str:
     """The first title with its subtitle and part."""
     title = record.first("title", "name")
@@ -85,16 +93,27 @@ def join_title(title: str, more: Value) -> str:
     return f"{title}{'' if title.endswith(('?', '!', mark)) else mark} {more.text}"
 
 
+def with_numbered_series(values: Sequence[Value]) -> list[Value]:
+    """The values with each series number joined to its series: `Phoenix fiction ; 12`."""
+    joined: list[Value] = []
+    series = None
+    for value in values:
+        if value.term == "series_number" and series is not None:
+            joined[series] = structs.replace(joined[series], text=f"{joined[series].text} ; {value.text}")
+        else:
+            series = len(joined) if value.term == "series" and value.text else series
+            joined.append(value)
+    return joined
+
+
 def with_whole_titles(values: Sequence[Value]) -> list[Value]:
     """The values with subtitles and parts joined to their titles, and series numbers to their series."""
     joined: list[Value] = []
     titles: dict[str | None, int] = {}
     parts = []
-    for value in values:
+    for value in with_numbered_series(values):
         if value.term in TITLE_PARTS:
             parts.append(value)
-        elif value.term == "series_number" and joined and joined[-1].term == "series":
-            joined[-1] = structs.replace(joined[-1], text=f"{joined[-1].text} ; {value.text}")
         else:
             if value.term == "title":
                 titles.setdefault(value.lang, len(joined))

@@ -28,7 +28,7 @@ from crosswalks.model import Identifier, Record, Value
 from crosswalks.names import inverted
 from crosswalks.registry import Context, Format
 from crosswalks.terms import AGENTS, Term
-from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, TYPES, VERSIONS, Vocabulary
+from crosswalks.vocabularies import ACCESS_RIGHTS, EU_REPO, TYPES, VERSIONS, Vocabulary, best_type
 from crosswalks.xml import DECLARATION, XML_LANG, XSI, Child, escape, legal, text_of
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/oai_dc/"
@@ -144,11 +144,22 @@ def inferred(values: list[Value]) -> list[Value]:
     terms = {value.term for value in values}
     if "source" in terms and terms.isdisjoint(_CITED):
         found += next(filter(None, (cited_values(one.text) for one in values if one.term == "source")), ())
+        if not found and "issn" in terms:
+            found += _journal(values)
     if "identifier" in terms and "doi" not in terms:
         citations = (one.text for one in values if one.term == "identifier" and "10." in one.text)
         if doi := next(filter(None, map(identifiers.doi_cited, citations)), None):
             found.append(Value("doi", doi, qualifier=_IN_CITATION))
     return found
+
+
+def _journal(values: list[Value]) -> list[Value]:
+    """The one source of an article with an ISSN, if it is a bare name and no citation or address."""
+    sources = [value for value in values if value.term == "source"]
+    if len(sources) > 1 or re.search(r"\d|;|:\S", sources[0].text):
+        return []
+    concept = best_type(tuple([value.text for value in values if value.term == "type"]))
+    return [Value("host_title", sources[0].text)] if concept and concept.openaire3 == "article" else []
 
 
 _OPEN = (
@@ -159,6 +170,8 @@ _TAGS = {term: (f"<dc:{name}>", f"</dc:{name}>") for term, name in ELEMENT_OF.it
 _ORDER = {name: at for at, name in enumerate(ELEMENTS)}
 _CITED = frozenset({"host_title", "volume", "issue", "article_number", "start_page", "end_page"})
 _COMPOSED = _CITED | TITLE_PARTS | {"series_number"}
+# Many harvesters take the first title, date and type, so these follow the main one.
+_SECONDARY = frozenset({"alternative_title", "short_title", "acronym", "date", "embargo_end", "version"})
 _VOCABULARIES: dict[Term, Vocabulary] = {"type": TYPES, "access": ACCESS_RIGHTS, "version": VERSIONS}
 
 
@@ -173,10 +186,7 @@ def flattened(record: Record) -> list[Value]:
             return [value for value in values if value.qualifier != _IN_CITATION or value.term != "doi"]
         return values
     plain = [one for value in values if value.term in ELEMENT_OF for one in _spelled_out(value)]
-    # The date of issue is the one that harvesters look for, and many take the first.
-    plain.sort(
-        key=lambda value: (_ORDER[element_of(value)], value.term in ("date", "embargo_end", "version"))
-    )
+    plain.sort(key=lambda value: (_ORDER[element_of(value)], value.term in _SECONDARY))
     return list({(element_of(value), value.text, value.lang, value.ids): value for value in plain}.values())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, cast
 
 from crosswalks import identifiers
-from crosswalks.citation import full_title, page_values
+from crosswalks.citation import full_title, page_values, with_numbered_series
 from crosswalks.data_files import rows
 from crosswalks.dates import iso_date
 from crosswalks.errors import FileError, RecordError
@@ -192,7 +192,7 @@ def write(record: Record, context: Context) -> bytes:
     code = type_code("ris", record) or "GEN"
     fields = [("TY", code), ("ID", context.id), ("TI", full_title(record))]
     title = record.first("title")
-    for value in record.values:
+    for value in with_numbered_series(record.values):
         if value is not title and (tag := "TT" if value.term == "title" else _WRITTEN.get(value.term)):
             fields.append((tag, _text(value)))
     if not record.first("host_title") and (source := record.text("source")):

@@ -106,6 +106,8 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 TERMS: tuple[Term, ...] = get_args(Term)
 WORKS: frozenset[Kind] = frozenset({"publication", "product", "patent"})
 AGENTS: frozenset[Term] = frozenset({"creator", "editor", "advisor", "translator", "contributor"})
+# The qualifier of an alternative title that stands beside the title proper, in another language.
+PARALLEL = "parallel"
 
 # The first part of a record's public id, as the OpenAIRE CRIS guidelines spell it.
 PLURALS: dict[Kind, str] = {

@@ -32,7 +32,7 @@ def parse(data: bytes) -> etree._Element:
     try:
         return etree.fromstring(data, parser())
     except etree.XMLSyntaxError as error:
-        raise RecordError(f"The XML is not well-formed: {error.msg}") from None
+        raise RecordError(f"The XML is not well-formed: {' '.join(error.msg.split())}") from None
 
 
 def legal(text: str) -> str:

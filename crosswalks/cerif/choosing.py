@@ -6,7 +6,7 @@ from msgspec import structs
 
 from crosswalks import identifiers
 from crosswalks.cerif.profile import ENTITY, label_term
-from crosswalks.citation import with_whole_titles
+from crosswalks.citation import TITLE_PARTS, with_numbered_series, with_whole_titles
 from crosswalks.dates import iso_date
 from crosswalks.model import Value
 from crosswalks.names import name_of
@@ -41,7 +41,9 @@ def prepared(entity: str, values: Sequence[Value], resolve: Resolve | None) -> S
         values = [Value("type", term, qualifier=entity.capitalize()), *values]
         if "url" in terms:
             values = _pages_before_files(values)
-        if entity != "publication" and "subtitle" in terms:
+        if "series_number" in terms:
+            values = with_numbered_series(values)
+        if entity != "publication" and not TITLE_PARTS.isdisjoint(terms):
             values = with_whole_titles(values)
         if entity == "publication" and "host_title" in terms:
             values = _with_host(values, found, resolve)

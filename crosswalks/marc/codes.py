@@ -1,9 +1,11 @@
 """Relator codes and the leader's types, from their tables."""
 
+import re
 from functools import lru_cache
 from typing import NamedTuple, cast
 
 from crosswalks.data_files import rows
+from crosswalks.marc.fields import Field
 from crosswalks.terms import Kind, Term
 from crosswalks.text import match_key
 from crosswalks.vocabularies import TYPES, Concept
@@ -73,6 +75,20 @@ def material_of(concept: Concept | None, kind: Kind, has_host: bool) -> Material
     ):
         return found._replace(marc21="aa", unimarc="aa")
     return found
+
+
+_DEGREES = {
+    "doctoralThesis": r"ph\.? ?d\b|d\.? ?phil\b|doctoral|doctorat|doktor|доктор",
+    "masterThesis": r"master|magist|m\. ?(?:a|s|sc)\.|msc\b|мастер|магист",
+    "bachelorThesis": r"bachelor|b\. ?(?:a|s|sc)\.|bsc\b|diplomski|дипломски",
+}
+
+
+def thesis_type(note: Field | None) -> str:
+    """By the degree that the dissertation note names, if it names just one."""
+    text = " ".join(note.all("ab")).partition("--")[0].lower() if note else ""
+    named = [name for name, words in _DEGREES.items() if re.search(rf"\b(?:{words})", text)]
+    return named[0] if len(named) == 1 else "thesis"
 
 
 def leader_type(leader: str, unimarc: bool = False) -> str:

@@ -75,17 +75,21 @@ _UNIMARC_SIGNS = frozenset(
 
 
 def is_unimarc(leader: str, fields: Iterable[Field], default: bool = False) -> bool:
-    """Judged by the fields, since leaders and namespaces are often wrong about it."""
-    score = 0
+    """Judged by the fields, since leaders and namespaces are often wrong about it.
+
+    `default` is what the container says. Only a 245 or an 008 overrules its word for UNIMARC.
+    """
+    score, declared = 0, default
     for field in fields:
         tag = field.tag
         if tag in _MARC21_SIGNS:
             score -= 3 if tag == "245" else 1
+            declared = declared and tag not in ("008", "245")
         elif tag in _UNIMARC_SIGNS:
             score += 3 if tag == "200" else 1
         elif tag == "100":
             score += 1 if field.get("a")[:6].isdigit() else -1
-    return score > 0 if score else default or leader[20:24] == "450 "
+    return declared or (score > 0 if score else default or leader[20:24] == "450 ")
 
 
 def whole_leader(leader: str, repairs: list[str]) -> str:

@@ -119,7 +119,8 @@ def scan(stream: BinaryIO, options: ReadOptions, unimarc: bool) -> Iterator[Item
     cut_off = False
     for data, encoding in _with_encodings(_records(_pieces(chunks)), given, options):
         if len(data) < 200 and FIELD_END not in data and not data[:5].isdigit():
-            options.warn(f"{len(data)} stray bytes after record {number} were passed over: {data[:40]!r}.")
+            where = f"after record {number}" if number else "before the first record"
+            options.warn(f"{len(data)} stray bytes {where} were passed over: {data[:40]!r}.")
             continue
         number += 1
         repairs: list[str] = []

@@ -2,6 +2,8 @@
 
 import re
 
+from msgspec import structs
+
 from crosswalks import identifiers
 from crosswalks.citation import full_title
 from crosswalks.dates import iso_date
@@ -13,6 +15,7 @@ from crosswalks.terms import PLURALS, Kind
 
 AGENCY = "oaigateway"
 _OUR_AGENCY = ready(Field("003", data=AGENCY))
+_PERIOD_MARK = "(period)"
 _PREFIXED = re.compile(r"\(([^()]{1,40})\)\s*(.+)", re.DOTALL)
 _KINDS = {start + plural: kind for kind, plural in PLURALS.items() for start in ("", f"({AGENCY})")}
 _SCHEMES = frozenset({"isni", "scopus", "researcherid", "viaf", "fundref", "grid"})
@@ -125,6 +128,21 @@ def read_ids(field: Field, kind: Kind) -> tuple[tuple[Identifier, ...], Link | N
 def period(value: Value) -> str:
     """When a link holds, as an ISO 8601 interval."""
     return f"{value.start or '..'}/{value.end or '..'}" if value.start or value.end else ""
+
+
+def period_subfields(value: Value) -> Subfields:
+    """Bibliographic fields have no subfield for it, so it goes in the local $9."""
+    return [("9", _PERIOD_MARK + period(value))] if value.start or value.end else []
+
+
+def with_period(values: list[Value], field: Field) -> list[Value]:
+    """The values of a bibliographic field, with the period in its $9. In 773 it is the host's alone."""
+    for code, text in field.subfields:
+        if code == "9" and text.startswith(_PERIOD_MARK):
+            start, end = read_period(text.removeprefix(_PERIOD_MARK))
+            dated = values[:1] if field.tag == "773" else values
+            return [structs.replace(value, start=start, end=end) for value in dated] + values[len(dated) :]
+    return values
 
 
 _DATE = r"\d{4}-\d\d-\d\d|\d{8}|\d\d?\.\d\d?\.\d{4}\.?|\d{4}-\d\d(?!\d)|\d{4}"

@@ -4,8 +4,9 @@ from functools import lru_cache
 
 from crosswalks.dates import iso_date
 from crosswalks.languages import find_language
-from crosswalks.marc.codes import Material, leader_type
-from crosswalks.marc.fields import MarcRecord
+from crosswalks.marc.codes import Material, leader_type, thesis_type
+from crosswalks.marc.fields import Field, MarcRecord
+from crosswalks.marc.statements import read_numbering
 from crosswalks.model import Value
 from crosswalks.terms import Term
 from crosswalks.vocabularies import TYPES, Concept
@@ -88,19 +89,23 @@ def _material_details(concept: Concept | None, material: Material, online: bool)
     return f"{'|||' if kind == 'g' else 'nnn'} |     |{form}   ||"
 
 
+def _has_issue(host: Field) -> bool:
+    return not host.get("z") and any(one.term == "issue" for one in read_numbering(", ".join(host.all("g"))))
+
+
 def coded_type(marc: MarcRecord) -> str:
     """Our name for the type that the leader and 008 give."""
     fixed, tags = marc.control("008"), {field.tag for field in marc.fields}
     found = leader_type(marc.leader)
     if found == "book":
         if "502" in tags or "m" in fixed[24:28]:
-            return "thesis"
+            return thesis_type(marc.first("502"))
         if "013" in tags or "j" in fixed[24:28]:
             return "patent"
         return "conferenceProceedings" if fixed[29:30] == "1" else found
     if found == "bookPart":
         host = marc.first("773")
-        if host and (host.get("x") or host.get("7")[3:4] == "s"):
+        if host and (host.get("x") or host.get("7")[3:4] == "s" or _has_issue(host)):
             return "journalArticle"
         return "conferencePaper" if fixed[29:30] == "1" else found
     if found == "periodical":

@@ -62,7 +62,7 @@ def agent_field(value: Value, context: Context, block: str) -> Field | None:
         if joined := " ; ".join(filter(None, labels)):
             subfields.append(("u", joined))
     subfields.append(("4", relator.code))
-    subfields += ids
+    subfields += ids + links.period_subfields(value)
     return field
 
 

@@ -16,9 +16,16 @@ from crosswalks.marc.marc21_fixed import coded_type
 from crosswalks.marc.marc21_names import meeting_details, read_agent
 from crosswalks.marc.marc21_values import CLASSIFICATIONS, FULL_TEXT, LANGUAGE_MARK, PATENT_DATES, THESAURI
 from crosswalks.marc.marc21_write import NO_TITLE
-from crosswalks.marc.statements import address_value, imprint_values, language_values, read_numbering
+from crosswalks.marc.statements import (
+    address_value,
+    imprint_values,
+    isbn_text,
+    language_values,
+    read_numbering,
+    whole_title,
+)
 from crosswalks.model import Identifier, Value
-from crosswalks.terms import TERMS, Term
+from crosswalks.terms import PARALLEL, TERMS, Term
 from crosswalks.vocabularies import ACCESS_RIGHTS, TYPES
 
 _SIMPLE = {
@@ -86,7 +93,8 @@ class Reader:
         if self.cris_uns and (found := cris_uns.read_field(field, self.marc, self.values)) is not None:
             return found
         if method := _METHODS.get(field.tag):
-            return [value for value in method(self, field) if value.text or value.link or value.ids]
+            values = [value for value in method(self, field) if value.text or value.link or value.ids]
+            return links.with_period(values, field) if field.tag[0] in "157" else values
         if field.tag not in _SIMPLE:
             return []
         term, codes = _SIMPLE[field.tag]
@@ -120,8 +128,11 @@ class Reader:
         variant = field.tag == "246" and field.indicators[1] != "1"
         lang = language_tag(field.get("y")) if field.tag == "242" else language_of(field)
         if variant:
-            text = " : ".join(filter(None, map(self.trim, field.all("ab"))))
-            return [Value("alternative_title", text, lang)]
+            return [Value("alternative_title", whole_title(field, "abnp", self.trim), lang)]
+        if field.tag != "245" and not lang and "245" in self.tags:
+            # With no language to tie them together, its subtitle would be taken for that of 245.
+            text = whole_title(field, "abnp", self.trim)
+            return [Value("title", text, translation="h" if field.tag == "242" else None)]
         values: list[Value] = []
         parallel = False
         for code, raw in field.subfields:
@@ -129,7 +140,7 @@ class Reader:
             if code == "a" or (code == "k" and not values and not field.get("a")):
                 values += [Value("subtitle" if values else "title", text, lang)] if text != NO_TITLE else []
             elif code == "b" and (parallel or text.startswith("=")):
-                values.append(Value("alternative_title", text.lstrip("= ")))
+                values.append(Value("alternative_title", text.lstrip("= "), qualifier=PARALLEL))
             elif code in _TITLE_CODES:
                 values.append(Value(_TITLE_CODES[code], text.lstrip(":/; "), None if code == "c" else lang))
             parallel = raw.rstrip().endswith("=")
@@ -139,10 +150,7 @@ class Reader:
         """880 says another field again in its own script."""
         partner = Field(field.get("6")[:3], field.indicators, field.subfields)
         if partner.tag == "245" and "245" in self.tags:
-            title = " : ".join(
-                filter(None, (self.trim(text.strip("\u200e\u200f ")) for text in field.all("ab")))
-            )
-            return [Value("alternative_title", title)]
+            return [Value("alternative_title", whole_title(field, "abnp", self.trim))]
         unlinked = field.get("6")[4:6] == "00" and partner.tag != "880"
         return self.values(partner) if unlinked or partner.tag == "520" else []
 
@@ -183,7 +191,7 @@ class Reader:
         medium = next((text for text in field.all("q") if text in ("print", "electronic")), None)
         if field.tag == "022":
             return [Value("issn", identifiers.issn(text) or isbd.bare(text)) for text in field.all("a")]
-        numbers = (identifiers.isbn(text) or isbd.bare(text) for text in field.all("a"))
+        numbers = map(isbn_text, field.all("a"))
         prices = (Value("price", isbd.bare(text)) for text in field.all("c"))
         return [*(Value("isbn", number, qualifier=medium) for number in numbers), *prices]
 
@@ -298,7 +306,7 @@ class Reader:
             Value("host_title", title, link=links.link_to(field.get("w"), "publication")),
             *numbering,
             *(Value("issn", identifiers.issn(text) or isbd.bare(text)) for text in field.all("x")),
-            *(Value("isbn", identifiers.isbn(text) or isbd.bare(text)) for text in field.all("z")),
+            *(Value("isbn", isbn_text(text)) for text in field.all("z")),
         ]
 
     def related(self, field: Field) -> list[Value]:

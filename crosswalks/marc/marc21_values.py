@@ -11,6 +11,7 @@ from crosswalks.marc.fields import Field, Subfields, data_field
 from crosswalks.marc.marc21_fixed import language_code
 from crosswalks.marc.marcxml import Template, ready
 from crosswalks.model import Value
+from crosswalks.terms import PARALLEL
 from crosswalks.vocabularies import ACCESS_RIGHTS, TYPES, VERSIONS, best_type
 
 # In $7, the provenance code for "language of the data element".
@@ -63,6 +64,8 @@ def in_language(lang: str | None) -> Subfields:
 
 def _simple(value: Value) -> Field:
     tag, indicators, code = _SIMPLE[value.term]
+    if tag == "246" and value.qualifier == PARALLEL:
+        indicators = "31"
     more = in_language(value.lang) if value.lang and tag in _WITH_LANGUAGE else ()
     return Field(tag, indicators, [(code, value.text), *more])
 

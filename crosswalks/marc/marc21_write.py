@@ -6,7 +6,7 @@ from functools import cache
 from operator import attrgetter
 
 from crosswalks import identifiers
-from crosswalks.citation import numbering
+from crosswalks.citation import numbering, places_and_publishers
 from crosswalks.dates import iso_date
 from crosswalks.marc import links, marc21_fixed
 from crosswalks.marc.codes import RELATOR_OF, material_of
@@ -117,7 +117,12 @@ class Writer:
             name = value.name or parse_name(value.text)
             template = _PERSONS.get((value.term, block))
             more = value.link or value.ids or value.details or value.qualifier or name.suffix or name.dates
-            if template and name.family and name.given and not (more or name.corporate):
+            if (
+                template
+                and name.family
+                and name.given
+                and not (more or name.corporate or value.start or value.end)
+            ):
                 field: Field | None = template.field(f"{name.family}, {name.given}")
             else:
                 field = agent_field(value, self.context, block)
@@ -169,10 +174,12 @@ class Writer:
 
     def imprint(self) -> None:
         grouped = self.grouped
-        subfields = [("a", text) for text in self.texts("place")] if "place" in grouped else []
-        for value in grouped.get("publisher", ()):
+        subfields = []
+        for value in (
+            places_and_publishers(self.record) if "place" in grouped else grouped.get("publisher", ())
+        ):
             if text := self.label(value):
-                subfields.append(("b", text))
+                subfields.append(("a" if value.term == "place" else "b", text))
         for value in grouped.get("issued", ()):
             if text := value.text:
                 subfields.append(("c", iso_date(text) or text if text[13:14] == ":" else text))
@@ -216,7 +223,9 @@ class Writer:
             number = links.link_number(value, target, self.context)
             if target and "issn" not in self.grouped:
                 more = [*more, ("x", identifiers.issn(target.record.text("issn")) or "")]
-            self.add("773", "0 ", ("t", links.label_of(value, target)), *more, ("w", number))
+            title = links.label_of(value, target)
+            period = links.period_subfields(value) if title or number else []
+            self.add("773", "0 ", ("t", title), *more, ("w", number), *period)
 
     def standard_numbers(self, values: list[Value]) -> None:
         """The ISSN of an article and the ISBN of a chapter are their host's."""
@@ -238,7 +247,8 @@ class Writer:
             details = value.details or (target.record.values if target else ())
             ids = links.id_subfields(value, target, self.context)
             name = meeting_subfields(links.label_of(value, target), details)
-            self.add("711", "2 ", *name, ("j", value.qualifier if name or ids else None), *ids)
+            if name or ids:
+                self.add("711", "2 ", *name, ("j", value.qualifier), *ids, *links.period_subfields(value))
 
     def related(self, values: list[Value]) -> None:
         """Other works go in 787, and whatever is not a work in 758. $i says what the relation is."""
@@ -248,16 +258,17 @@ class Writer:
             if not (label or number):
                 continue
             relation = [("i", relation_label(value)), ("4", value.qualifier)]
+            period = links.period_subfields(value)
             if value.term in ("project", "funding"):
                 grant = next((one.text for one in value.details if one.term == "identifier"), None)
-                self.add("536", "  ", ("a", label), ("c", grant))
+                self.add("536", "  ", ("a", label), ("c", grant), *([] if number else period))
                 if not number:
                     continue
             if value.term in ("relation", "part_of", "references"):
                 code = "o" if identifiers.is_url(label) else "t" if number else "n"
-                self.add("787", "08", *relation, (code, label), ("w", number))
+                self.add("787", "08", *relation, (code, label), ("w", number), *period)
             else:
-                self.add("758", "  ", *relation, ("a", label), ("0", number))
+                self.add("758", "  ", *relation, ("a", label), ("0", number), *period)
 
 
 _ENUMERATED: tuple[Term, ...] = ("volume", "issue", "start_page")

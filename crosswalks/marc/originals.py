@@ -2,12 +2,14 @@
 
 from typing import NamedTuple, Protocol
 
-from crosswalks.marc import authority, links, marc21_read, marcxml
+from crosswalks.errors import RecordError
+from crosswalks.marc import authority, cris_uns, links, marc21_read, marcxml
 from crosswalks.marc.copies import Held, read_copies
 from crosswalks.marc.fields import Field, MarcRecord
 from crosswalks.model import Original, Record, Value
+from crosswalks.terms import WORKS
 from crosswalks.vocabularies import kind_of_work
-from crosswalks.xml import parse
+from crosswalks.xml import legal, parse
 
 XML_FORMATS = frozenset({"marc21", "marcxchange", "marc21_authority", "marc21_linked"})
 FORMATS = XML_FORMATS | {"iso2709", "unimarc", "pmb", "bisis"}
@@ -94,7 +96,7 @@ def _once_each(values: list[Value]) -> list[Value]:
     seen: set[Value] = set()
     kept = []
     for value in values:
-        if value.term not in _REPEATED_WITH_REASON:
+        if value.term not in _REPEATED_WITH_REASON or value.link:
             if value in seen or (headings and not value.name and (value.term, value.text) in headings):
                 continue
             seen.add(value)
@@ -103,6 +105,25 @@ def _once_each(values: list[Value]) -> list[Value]:
     first = next((at for at, value in enumerate(kept) if value.term == "title" and not value.translation), 0)
     early = [value for value in kept[:first] if value.translation]
     return [value for value in kept if value not in early] + early if early else kept
+
+
+def check_describable(record: Record) -> None:
+    """Refuse holdings, subject headings and the like, which only their own MARC has a place for."""
+    marc = marc_of(record) if record.kind in WORKS else None
+    if marc is None or marc.leader[6] not in "quvwxyz" or marc.first("200" if marc.unimarc else "245"):
+        return
+    if marc.leader[6] == "z" and not marc.unimarc and marc.first("130") and cris_uns.is_dialect(marc):
+        return
+    if (number := marc.control("004").strip()) or (marc.leader[6] in "uvxy" and not marc.unimarc):
+        of = f" of record {legal(number)[:60]}" if number else ""
+        raise RecordError(
+            f"It is a holdings record{of}, and describes no work."
+            " Export the catalogue with the copies inside their bibliographic records."
+        )
+    raise RecordError(
+        "It is an authority record for a subject, a title or a class, and describes no work, person or body."
+        " It can only be converted within its own MARC."
+    )
 
 
 def read(original: Original) -> Record:

@@ -11,9 +11,11 @@ from typing import Any
 from crosswalks.marc import originals
 from crosswalks.marc.copies import copy_codes, read_copies
 from crosswalks.marc.fields import Field, MarcRecord
+from crosswalks.marc.marc21_write import NO_TITLE
 from crosswalks.marc.migration import Migration
 from crosswalks.marc.originals import Reading
 from crosswalks.marc.pergam import recognised
+from crosswalks.marc.statements import is_unknown
 from crosswalks.model import Original, Record, Value
 from crosswalks.xml import escape
 
@@ -21,6 +23,9 @@ _WORD = re.compile(r"[^\W_]+")
 _ASCII_WORD = re.compile(r"[a-z]{3,}|[0-9]{3,}")
 # Terms that writers put in other words, and subfields that say how to read their field.
 _CODED_TERMS = frozenset({"language", "type", "access", "version"})
+# Terms whose labels and resolvers change from format to format, while the number stays.
+_REWORDED_TERMS = frozenset({"volume", "issue", "start_page", "end_page", "doi", "handle"})
+_NOTHING = frozenset({NO_TITLE, "und"})
 _ROLE_CODES = {False: "2467e", True: "24"}
 _CODED_FIELDS = {False: ("003", "008"), True: ("100",)}
 
@@ -51,10 +56,17 @@ def _lost(reading: Reading, written: str) -> Iterator[str]:
             continue
         read = " ".join(text for value in values for text in _texts(value)).lower()
         held = copy_codes(field, unimarc) if at in of_copies else ""
+        numbers = [value.text.lower() for value in values if value.term in _REWORDED_TERMS]
         for code, text in field.subfields:
             if values and code in _ROLE_CODES[unimarc] and (code != "e" or values[0].name):
                 continue
-            word = _telling_word(re.sub(r"^https?://(?:www\.)?", "", text) if code in "01u" else text)
+            if text in _NOTHING or is_unknown(text):
+                continue
+            if (found := [one for one in numbers if one in text.lower()]) and all(
+                one in written for one in found
+            ):
+                continue
+            word = _telling_word(re.sub(r"^https?://(?:www\.)?", "", text))
             if word and not ((word in read or code in held) and word in written):
                 yield _label(field, code)
 

@@ -31,6 +31,7 @@ _PAGES = re.compile(
 )
 _YEAR = re.compile(r"(?:\((?:[^()]*\D)?|year:)((?:1[5-9]|20)\d\d)\b")
 _VOLUME_YEAR_ISSUE = re.compile(r"(\d+) ?\(\d{4}\)(?:, ?([\d/-]+)(?=,|$))?")
+_QUALIFIED_ISBN = re.compile(r"(\d[\d-]{8,15}[\dXx]) ?\(")
 _DOCUMENT = re.compile(r"\.(?:pdf|epub|docx?|odt|djvu)$", re.IGNORECASE)
 
 
@@ -42,9 +43,30 @@ def imprint_values(field: Field, terms: Mapping[str, Term], trim: Callable[[str]
         text = isbd.unbracketed(trim(raw))
         if terms[code] == "issued" and (match := _ONE_YEAR.fullmatch(text)):
             text = match[1]
-        if text and not _UNKNOWN.fullmatch(text):
+        if text and not is_unknown(text):
             values.append(Value(terms[code], text))
     return values
+
+
+def is_unknown(text: str) -> bool:
+    """`[s.l.]`, `(S. n.,)` and the like, which only say that there is nothing to say."""
+    return _UNKNOWN.fullmatch(text.strip("()[],:; ")) is not None
+
+
+def whole_title(field: Field, codes: str, trim: Callable[[str], str]) -> str:
+    """A title in one piece. `codes` are those of the title, its subtitle, and a part's number and name."""
+    title = ""
+    for code, raw in field.subfields:
+        if code in codes and (text := trim(raw.strip("\u200e\u200f "))):
+            mark = " : " if code in codes[:2] else " " if title.endswith(".") else ". "
+            title += mark + text if title else text
+    return title
+
+
+def isbn_text(text: str) -> str:
+    """The number without the binding or volume after it, even if its check digit is wrong."""
+    text = isbd.bare(text)
+    return identifiers.isbn(text) or (match[1] if (match := _QUALIFIED_ISBN.match(text)) else text)
 
 
 def language_values(texts: Iterable[str]) -> list[Value]:

@@ -39,10 +39,11 @@ def _settle(marc: MarcRecord, record: Record, changed: set[Term], reader: FieldR
             marc.fields[place] = Field(
                 field.tag[:2] + ("1" if at else "0"), field.indicators, field.subfields
             )
-    for at in (
-        [at for at, field in enumerate(marc.fields) if field.tag == "200"][1:] if "title" in changed else ()
-    ):
-        marc.fields[at] = Field("510", "1 ", marc.fields[at].subfields)
+    titles = [at for at, field in enumerate(marc.fields) if field.tag == "200"] if "title" in changed else []
+    for at in titles[1:]:
+        # With $6 or $7 it is the same title in another script, for which 200 is repeated.
+        if not marc.fields[at].all("67"):
+            marc.fields[at] = Field("510", "1 ", marc.fields[at].subfields)
 
 
 _FLAVOUR = Flavour(unimarc_write.data_fields, unimarc_copies, _settle)

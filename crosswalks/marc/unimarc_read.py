@@ -8,14 +8,21 @@ from crosswalks import identifiers
 from crosswalks.dates import iso_date
 from crosswalks.languages import language_tag
 from crosswalks.marc import isbd, links
-from crosswalks.marc.codes import RELATOR_OF, UNIMARC_RELATORS, leader_type
+from crosswalks.marc.codes import RELATOR_OF, UNIMARC_RELATORS, leader_type, thesis_type
 from crosswalks.marc.fields import Field, MarcRecord
 from crosswalks.marc.marc21_write import NO_TITLE
-from crosswalks.marc.statements import address_value, imprint_values, language_values, read_numbering
+from crosswalks.marc.statements import (
+    address_value,
+    imprint_values,
+    isbn_text,
+    language_values,
+    read_numbering,
+    whole_title,
+)
 from crosswalks.marc.unimarc_write import CLASSIFICATIONS, FIELD_ROWS
 from crosswalks.model import Identifier, Name, Value
 from crosswalks.names import SUFFIX, inverted
-from crosswalks.terms import Kind, Term
+from crosswalks.terms import PARALLEL, Kind, Term
 from crosswalks.vocabularies import ACCESS_RIGHTS, TYPES
 
 _TERM_AT = {
@@ -56,8 +63,13 @@ class Reader:
     def __init__(self, marc: MarcRecord) -> None:
         self.marc = marc
         self.tags = {field.tag for field in marc.fields}
+        # 200 is repeated to say the title again in another script.
+        self._other_scripts = [field for field in marc.fields if field.tag == "200" and field.get("a")][1:]
 
     def values(self, field: Field) -> list[Value]:
+        if any(field is other for other in self._other_scripts):
+            title = whole_title(field, "aehi", _trim)
+            return [Value("alternative_title", title)] if title else []
         method = _METHODS.get(field.tag)
         values = method(self, field) if method and field.indicators else []
         titled = False
@@ -71,7 +83,10 @@ class Reader:
                     else (term, titled or term == "title")
                 )
                 lang = language_tag(field.get("z")) if field.tag in ("330", "510", "541", "610") else None
-                values.append(Value(term, isbd.bare(_trim(text)) if term == "series" else _trim(text), lang))
+                text = isbd.bare(_trim(text)) if term == "series" else _trim(text)
+                values.append(
+                    Value(term, text, lang, PARALLEL if field.tag + code in ("200d", "510a") else None)
+                )
         return [value for value in values if value.text or value.link]
 
     def coded(self, found: list[Value]) -> list[Value]:
@@ -90,7 +105,7 @@ class Reader:
         text, serial = (field.get("a") if (field := self.marc.first(tag)) else "" for tag in ("105", "110"))
         if found == "book":
             if "328" in self.tags or "m" in text[4:8]:
-                return "thesis"
+                return thesis_type(self.marc.first("328"))
             return "conferenceProceedings" if text[8:9] == "1" else found
         if found == "bookPart" and "461" in self.tags:
             return "journalArticle"
@@ -98,7 +113,7 @@ class Reader:
 
     def standard_numbers(self, field: Field) -> list[Value]:
         if field.tag == "010":
-            return [Value("isbn", identifiers.isbn(text) or _trim(text)) for text in field.all("a")]
+            return [Value("isbn", isbn_text(text)) for text in field.all("a")]
         return [Value("issn", identifiers.issn(text) or _trim(text)) for text in field.all("a")]
 
     def numbers(self, field: Field) -> list[Value]:
@@ -143,7 +158,7 @@ class Reader:
             *(() if is_issue else [Value("host_title", title, link=link)]),
             *read_numbering(", ".join(field.all("vhp"))),
             *(Value("issn", identifiers.issn(text) or _trim(text)) for text in field.all("x")),
-            *(Value("isbn", identifiers.isbn(text) or _trim(text)) for text in field.all("y")),
+            *(Value("isbn", isbn_text(text)) for text in field.all("y")),
         ]
 
     def subjects(self, field: Field) -> list[Value]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from crosswalks import identifiers
-from crosswalks.citation import pages
+from crosswalks.citation import pages, places_and_publishers
 from crosswalks.data_files import rows
 from crosswalks.dates import iso_date
 from crosswalks.fields import is_unknown_field
@@ -12,11 +12,11 @@ from crosswalks.marc.codes import RELATOR_OF, material_of, relator_for
 from crosswalks.marc.copies import unimarc_copies
 from crosswalks.marc.fields import Field, MarcRecord, Subfields, data_field
 from crosswalks.marc.marc21_fixed import date_entered, issue_date, language_code
-from crosswalks.marc.marc21_names import name_for
+from crosswalks.marc.marc21_names import meeting_subfields, name_for
 from crosswalks.marc.marc21_write import HOST_TERMS, NO_TITLE
 from crosswalks.model import Record, Value
 from crosswalks.registry import Context
-from crosswalks.terms import Term
+from crosswalks.terms import PARALLEL, Term
 from crosswalks.vocabularies import ACCESS_RIGHTS, TYPES, type_of
 
 FIELD_ROWS = rows("unimarc_fields.csv")
@@ -31,6 +31,9 @@ _PLACES |= {
 }
 # Fields that take several terms, and the order of their subfields.
 _SHARED = {"102": "a", "200": "ahief", "215": "acd"}
+_IMPRINT = {"place": "a", "publisher": "c", "issued": "d"}
+# The number, date and place of a meeting, from MARC 21's codes.
+_MEETING = {"a": "a", "n": "d", "d": "f", "c": "e"}
 _NUMBERS = {"doi": "doi", "handle": "hdl", "urn": "urn", "patent_number": "patent"}
 
 
@@ -85,7 +88,8 @@ def _own_field(value: Value, context: Context, is_part: bool) -> Field | None:
         target = links.target_of(value, context)
         label, number = links.label_of(value, target), links.link_number(value, target, context)
         if term == "event":
-            return data_field("712", "12", [("a", label), ("3", number)])
+            name = meeting_subfields(label, value.details or (target.record.values if target else ()))
+            return data_field("712", "12", [*((_MEETING[code], part) for code, part in name), ("3", number)])
         return data_field("488", " 0", [("0", number), ("u" if identifiers.is_url(label) else "t", label)])
     if not text or is_unknown_field(value):
         return None
@@ -116,6 +120,8 @@ def _own_field(value: Value, context: Context, is_part: bool) -> Field | None:
         return Field("371", "1 ", [("c", text)])
     if term == "degree":
         return Field("328", " 0", [("b", text)])
+    if (term, value.qualifier) == ("alternative_title", PARALLEL):
+        return data_field("510", "1 ", [("a", text), ("z", language_code(value.lang or ""))])
     if term in _PLACES:
         tag, indicators, code = _PLACES[term]
         return Field(tag, indicators, [(code, text)])
@@ -145,18 +151,24 @@ def _host(record: Record, context: Context, is_part: bool) -> Field:
     return data_field("461" if record.first("volume", "issue", "issn") else "463", " 1", subfields)
 
 
+def _imprint(record: Record, context: Context) -> Field:
+    subfields: Subfields = []
+    for value in (*places_and_publishers(record), *record.all("issued")):
+        text = links.label_of(value, links.target_of(value, context))
+        text = iso_date(text) or text if value.term == "issued" and text[13:14] == ":" else text
+        subfields.append((_IMPRINT[value.term], text))
+    return data_field("210", "  ", subfields)
+
+
 def _fields(record: Record, context: Context) -> Iterator[Field]:
     is_part = any(value.term in HOST_TERMS for value in record.values)
     shared: dict[str, Field] = {}
     series: list[Field] = []
-    imprint: Subfields = []
     first_author = record.first("creator")
     for value in record.values:
-        if value.term in ("place", "publisher", "issued"):
-            text = links.label_of(value, links.target_of(value, context))
-            text = iso_date(text) or text if value.term == "issued" and text[13:14] == ":" else text
-            imprint.append(({"place": "a", "publisher": "c", "issued": "d"}[value.term], text))
-        elif value.term in RELATOR_OF:
+        if value.term in _IMPRINT:
+            continue
+        if value.term in RELATOR_OF:
             yield _agent(value, context, value is first_author)
             first_author = None if value is first_author else first_author
         elif field := _own_field(value, context, is_part):
@@ -178,7 +190,7 @@ def _fields(record: Record, context: Context) -> Iterator[Field]:
             tag, field.indicators, sorted(field.subfields, key=lambda pair: _SHARED[tag].index(pair[0]))
         )
     yield from series
-    yield data_field("210", "  ", sorted(imprint, key=lambda pair: pair[0]))
+    yield _imprint(record, context)
     codes = dict.fromkeys(language_code(value.text) for value in record.all("language"))
     yield data_field("101", "0 ", [("a", code) for code in codes])
     yield _host(record, context, is_part)

@@ -187,3 +187,20 @@ def test_a_version_number_and_a_grant_are_not_left_bare():
 def test_of_dates_that_all_have_a_time_the_earliest_is_the_date_of_issue():
     found = read("<dc:date>2004-01-29T16:27:02Z</dc:date><dc:date>2004-01-22T16:00:00Z</dc:date>")
     assert found.text("issued") == "2004-01-22T16:00:00Z"
+
+
+@pytest.mark.parametrize(
+    ("kind", "source", "number", "host"),
+    [
+        ("article", "Soil Letters", "0378-5955", "Soil Letters"),
+        ("article", "Faculty Scholarship", "local-17", ""),
+        ("article", "Soil Letters 2019, 3, 10-19", "0378-5955", ""),
+        ("book", "Soil Letters", "0378-5955", ""),
+    ],
+)
+def test_the_bare_source_of_an_article_with_an_issn_is_its_journal(kind, source, number, host):
+    found = read(
+        f"<dc:type>{kind}</dc:type><dc:source>{source}</dc:source><dc:identifier>{number}</dc:identifier>"
+    )
+    assert found.text("host_title") == host
+    assert written(found) == [("type", kind), ("source", source), ("identifier", number)]
