@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import chain, islice, zip_longest
 from typing import cast
+from unicodedata import normalize
 
 from msgspec import DecodeError, json, structs
 
@@ -47,6 +48,7 @@ _GUARDED = re.compile(r"'+[=+\-@]")
 _AS_TEXT = re.compile(r'="([^"]*)"')
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0+")
 _GROUPED_YEAR = re.compile(r"([12])[,.'’ \xa0\u202f](\d{3})(?:[.,]0+)?")
+_NUMBER = re.compile(r"\d+|\d{1,3}(?:[,.'’ \xa0\u202f]\d{3})+", re.ASCII)
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
 _AUTHORITY = re.compile(r"(.+?)::([^:]+|https?://[^:]+)(?:::-?\d+)?", re.DOTALL)
 _WITH_ORCID = re.compile(r"(.+?) ?[(\[<]((?:orcid:? ?|https?://orcid\.org/)?[\dX-]{19})[)\]>]", re.IGNORECASE)
@@ -74,6 +76,8 @@ def tidy(cell: str, meaning: str) -> str:
         return match[1].strip()
     if cell in _MISSING and "title" not in meaning.replace("host_title", ""):
         return ""
+    if meaning in _DATES and cell.isdecimal():  # East Asian keyboards type full-width digits
+        cell = normalize("NFKC", cell)
     if meaning in _DATES and re.fullmatch("[1-6][0-9]{4}", cell):  # Excel's count of days
         return (date(1899, 12, 30) + timedelta(int(cell))).isoformat()
     if meaning == "inventory_number" and re.fullmatch(r"\d\d?(?:[, ]\d{3})+", cell):
@@ -153,12 +157,12 @@ def items(rows: Iterable[Row], options: ReadOptions, sheet: str = "") -> Iterato
 
 
 def _is_remark(cells: list[tuple[str, str, str]]) -> bool:
-    (_, _, first), *rest = cells
+    (_, first_meaning, first), *rest = cells
     if not rest and first.startswith(("# ", "```")):
         return True
-    sums = (
-        meaning not in ("issued", "isbn") and not re.search(r"[^\W\d]", text) for _, meaning, text in rest
-    )
+    # A book may be called Total, and then it has a year or an ISBN.
+    telling = ("issued", "isbn") if first_meaning != "id" else ("title",)
+    sums = (meaning not in telling and not re.search(r"[^\W\d]", text) for _, meaning, text in rest)
     return _TOTAL.fullmatch(first) is not None and all(sums)
 
 
@@ -248,7 +252,7 @@ def plain_values(name: str, text: str, *, plural: bool = True) -> list[Value]:
             _agent(term, one) for one in (parts if exact else _people(text, "lists" if plural else "auto"))
         ]
     if term in ("isbn", "issn"):
-        return [value for part in parts for value in standard_numbers(part, term)]
+        return [value for part in parts for value in standard_numbers(_as_typed(part, term), term)]
     if term == "doi":
         return [doi_value(part) for part in parts]
     if term == "identifier":
@@ -256,6 +260,15 @@ def plain_values(name: str, text: str, *, plural: bool = True) -> list[Value]:
     if not exact and term in ("keyword", "subject", "language"):
         parts = listed(text, ";\n" if term == "subject" else ";\n,")
     return [Value(term, part) for part in parts]
+
+
+def _as_typed(text: str, term: Term) -> str:
+    """An ISBN or ISSN that a spreadsheet took for a number: its zeros dropped, or its thousands grouped."""
+    if not _NUMBER.fullmatch(text):
+        return text
+    digits = re.sub(r"\D", "", text)
+    length, check = (10, identifiers.isbn) if term == "isbn" else (8, identifiers.issn)
+    return (check(digits.zfill(length)) or text) if len(digits) >= length - 3 else text
 
 
 def _people(text: str, commas: Commas) -> list[str]:

@@ -149,3 +149,8 @@ def test_the_targets_on_real_creators(corpus):
     assert {way: score.percent >= 98 for way, score in name_samples.joined(files).items()} == dict.fromkeys(
         name_samples.JOINS, True
     )
+
+
+@pytest.mark.parametrize("text", ["Ana Alfa et al.", "Alfa, Ana; et al.", "Alfa, Ana, i dr."])
+def test_and_others_is_no_part_of_a_name(text):
+    assert parse_name(text) == Name("Alfa", "Ana")

@@ -185,3 +185,21 @@ def test_what_a_spreadsheet_adds_is_undone():
     )
     assert warnings == ["Row 4 is a total or a remark, not a record: Total"]
     assert len(scanned("csv", content.replace("\n-,", "\n,"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "expected"),
+    [
+        ("isbn", "306406152", "0306406152"),
+        ("isbn", "9.780.306.406.157", "9780306406157"),
+        ("isbn", "306406153", "306406153"),
+        ("issn", "3785955", "0378-5955"),
+    ],
+)
+def test_a_standard_number_that_a_spreadsheet_took_for_a_number(column, cell, expected):
+    assert rows(f"title,{column}\nSalt,{cell}\n")[0][1][column] == expected
+
+
+def test_a_total_under_the_ids_is_no_record_whatever_it_sums():
+    found = rows("id,title,year\n1,Salt,１９９３\nTotal,,1993\n")
+    assert found == [("1", {"title": "Salt", "issued": "1993"})]
