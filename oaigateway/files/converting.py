@@ -12,6 +12,7 @@ from msgspec import json, structs
 
 from crosswalks import json_lines
 from crosswalks.marc.migration import load_migration
+from crosswalks.marc.originals import check_describable, marc_of
 from crosswalks.marc.reconciliation import Reconciliation
 from crosswalks.model import Link, Record, Rejected, Value
 from crosswalks.registry import Context, Format, format_names, get_format
@@ -27,6 +28,11 @@ from oaigateway.reports.sheets import MAX_CELL, Column, write_workbook
 # These write persons, org units and the like as authority records, though they serve only works.
 _WITH_AUTHORITIES = frozenset({"marc21", "marcxchange", "iso2709"})
 _MARC = _WITH_AUTHORITIES | {"unimarc", "pmb", "bisis", "marc21_authority", "marc21_linked"}
+# What holds any record of MARC 21 (False) or UNIMARC (True), field for field.
+_KEEPS_FIELDS = {
+    False: _WITH_AUTHORITIES | {"marc21_linked", "jsonl"},
+    True: frozenset({"unimarc", "marcxchange", "pmb", "jsonl"}),
+}
 _TABLES = frozenset({"csv", "tsv", "xlsx"})
 
 
@@ -121,7 +127,7 @@ def convert(
     """From files to files, with no store."""
     target = writable(to)
     writer = _Writer(target, table, max_records, max_bytes, reading.reject)
-    entries: Iterable[Entry] = from_files(reading)
+    entries: Iterable[Entry] = from_files(reading, any_marc=True)
     if target.name in _MARC:
         # An empty id keeps a record's own 001, and the links that use it.
         entries = (replace(one, context=Context()) if one.record.aliases else one for one in entries)
@@ -255,6 +261,9 @@ class _Writer:
             raise RecordError(
                 f"It is in {original.foreign.prefix}, which cannot be read. Only jsonl can hold it."
             )
+        marc = marc_of(entry.record)
+        if marc and target.name not in _KEEPS_FIELDS[marc.unimarc]:
+            check_describable(entry.record)
         try:
             payload = self._written(entry)
         except RecordError:

@@ -19,7 +19,7 @@ from oaigateway.ingest.drafts import rejection
 from oaigateway.ingest.intake import BATCH_SIZE, Intake
 from oaigateway.rules import take_notes
 from oaigateway.sets import legal_spec, source_spec
-from oaigateway.store import feeds, sightings
+from oaigateway.store import feeds, rejects, sightings
 from oaigateway.store.scratch import Scratch
 from oaigateway.store.sql import chunks
 from oaigateway.store.stored import record_key
@@ -48,6 +48,7 @@ def import_files(
         run.take(tuple(sets))
         if replace:
             run.delete_the_rest()
+        run.forget_mended()
     notes = take_notes(gateway, source).lines()
     return {**run.intake.tally.as_dict(), "source": source, **reading.as_dict(), "notes": notes}
 
@@ -87,6 +88,7 @@ class _Import:
         self._replace = replace
         # Why a record that did not come may still be in the source.
         self._doubt = ""
+        self._still_rejected: set[str] = set()
 
     def take(self, sets: tuple[str, ...]) -> None:
         prepared = chunks(self._prepared(sets), BATCH_SIZE)
@@ -136,6 +138,7 @@ class _Import:
 
     def _rejected(self, rejected: Rejected) -> None:
         self._reading.reject(rejected)
+        self._still_rejected.add(rejects.key_of(self._source, rejected))
         if not rejected.id or rejected.id.startswith(MADE):
             self._doubt = "a rejected record has no id, and could be any of the stored ones"
         elif self._replace:
@@ -157,6 +160,25 @@ class _Import:
             )
         else:
             self.intake.delete_unseen()
+
+    def forget_mended(self) -> None:
+        """Nothing can match a reject with no id, so it goes when its file is read whole without it.
+
+        With `replace` the files are the whole source, and every reject that did not come again goes.
+        """
+        if not self._reading.complete:
+            return
+        files = tuple(f"{file.origin}, " for file in self._reading.inputs if file.path)
+        with self._store.read() as connection:
+            mended = [
+                key
+                for key, own_id, place in rejects.places(connection, self._source)
+                if key not in self._still_rejected
+                and (self._replace or ((not own_id or own_id.startswith(MADE)) and place.startswith(files)))
+            ]
+        if mended:
+            with self._store.write() as connection:
+                rejects.remove(connection, mended)
 
     def _forget_sweep(self) -> None:
         with self._store.write() as connection:

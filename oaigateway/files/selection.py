@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from msgspec import structs
 
 from crosswalks.dates import year_of
+from crosswalks.marc.originals import check_describable
 from crosswalks.model import Item, Provenance, Record, Rejected, Value
 from crosswalks.registry import Context, Linked
 from crosswalks.terms import PLURALS, WORKS
@@ -83,13 +84,16 @@ def counted(entries: Iterable[Entry], progress: Progress | None, message: str) -
         yield entry
 
 
-def from_files(reading: Reading, only: Filter | None = None) -> Iterator[Entry]:
-    """What cannot be read is reported to `reading`. Deleted records are counted there."""
+def from_files(reading: Reading, only: Filter | None = None, *, any_marc: bool = False) -> Iterator[Entry]:
+    """What cannot be read is reported to `reading`. Deleted records are counted there.
+
+    `any_marc` lets holdings records and subject authorities through, as if they were works.
+    """
     for found in reading:
         if isinstance(found, Item) and found.deleted:
             reading.deleted += 1
             continue
-        entry = _entry(found) if isinstance(found, Item) else found
+        entry = _entry(found, any_marc) if isinstance(found, Item) else found
         if isinstance(entry, Rejected):
             reading.reject(entry)
         elif only is None or only.admits(entry.record, entry.sets):
@@ -97,9 +101,11 @@ def from_files(reading: Reading, only: Filter | None = None) -> Iterator[Entry]:
             yield entry
 
 
-def _entry(item: Item) -> Entry | Rejected:
+def _entry(item: Item, any_marc: bool) -> Entry | Rejected:
     try:
         record = record_of(item)
+        if not any_marc:
+            check_describable(record)
         if not item.id:
             give_id(item)
     except RecordError as error:

@@ -22,6 +22,10 @@ class Reject(NamedTuple):
     attempts: int
 
 
+def key_of(source: str, one: Rejected) -> str:
+    return record_key(source, one.id or f"\0{digest(one.data) if one.data else one.file + one.place}")
+
+
 def add(connection: Connection, source: str, rejected: Sequence[Rejected], now: int) -> None:
     run_many(
         connection,
@@ -31,7 +35,7 @@ def add(connection: Connection, source: str, rejected: Sequence[Rejected], now: 
         " attempts = rejects.attempts + 1",
         [
             (
-                record_key(source, one.id or f"\0{digest(one.data) if one.data else one.file + one.place}"),
+                key_of(source, one),
                 source,
                 legal(one.id),
                 legal(", ".join(filter(None, (one.file, one.place)))),
@@ -46,6 +50,11 @@ def add(connection: Connection, source: str, rejected: Sequence[Rejected], now: 
 
 def remove(connection: Connection, keys: Iterable[str]) -> None:
     fetch_in(connection, "DELETE FROM rejects WHERE key IN (?)", keys)
+
+
+def places(connection: Connection, source: str) -> list[tuple[str, str, str]]:
+    """The key, the id and the place of each of a source's rejects."""
+    return fetch(connection, "SELECT key, local_id, place FROM rejects WHERE source = ?", [source])
 
 
 def any_for(connection: Connection, source: str) -> bool:

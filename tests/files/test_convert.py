@@ -19,7 +19,11 @@ BOOKS = "id,title,author,year,type,inventory number,shelf mark\n" + "".join(
     f"{n},Сеобе & čaj {n},Ana Alfa,{2000 + n},book,10{n},II-{n}\n" for n in range(5)
 )
 TITLES = [f"Сеобе & čaj {n}" for n in range(5)]
-FOR_WORKS = [found.name for found in writable_formats() if "publication" in found.kinds]
+FOR_WORKS = [
+    found.name
+    for found in writable_formats()
+    if "publication" in found.kinds and (found.scan or found.read_element)
+]
 
 
 @pytest.mark.parametrize("name", FOR_WORKS)
