@@ -10,7 +10,7 @@ from adapters.rule import Options, Setup, ValueRule, Verdict
 from crosswalks.model import Value
 from crosswalks.name_lists import AFFILIATED, MAY_BE_LIST, Commas, examine
 from crosswalks.name_shapes import shape_of
-from crosswalks.names import direct, inverted, name_of
+from crosswalks.names import OTHERS, direct, inverted, name_of
 
 
 def names_in(text: str, commas: Commas) -> list[str]:
@@ -90,7 +90,7 @@ class NameOrder(ValueRule):
 
     def correct(self, value: Value) -> Verdict | None:
         text = value.text
-        if ("," in text) == self._family_first:
+        if ("," in text) == self._family_first or OTHERS.search(text):
             return None
         name = name_of(value)
         if name.corporate or not name.given or (name.dates and not self._family_first):

@@ -9,6 +9,7 @@ from msgspec import msgpack, structs
 
 from crosswalks.builtin import READERS_VERSION
 from crosswalks.errors import RecordError
+from crosswalks.marc.originals import check_describable
 from crosswalks.model import Item, Original, Record, Rejected, Value
 from crosswalks.registry import format_for_namespace, read_original
 from crosswalks.terms import PLURALS, WORKS, Kind
@@ -72,6 +73,7 @@ class Drafter:
             stored.state = "deleted"
             return Draft(stored, None, None)
         read = content.record
+        check_describable(read)
         is_shell = read.original and read.original.foreign and len(read.values) == 1
         corrected = read if is_shell else self._rules.correct(read, item.sets)
         if corrected is None:

@@ -34,6 +34,7 @@ CASES = [
         ["Perić, Ana", "van der Berg, Jan", "Alfa, JB", "Perić Ana", "Faculty of Mining", "Ana García López"],
     ),
     ({"rule": "name_order", "to": "given_first"}, "creator", ["Alfa, John, Jr."], ["John Alfa Jr."]),
+    ({"rule": "name_order"}, "creator", ["Ana Perić", "A. Alfa et al."], ["Perić, Ana", "A. Alfa et al."]),
     (
         {"rule": "split_keywords"},
         "subject",
