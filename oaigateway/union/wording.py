@@ -48,7 +48,7 @@ _TRAILING_NOTICE = re.compile(
 _MISREAD_MARK = re.compile(r"â(?: ?[€?]){1,2}[œ™]?")
 # What a reference list has before a title: the last names and initials of its authors, and the year.
 _BEFORE_TITLE = re.compile(
-    r"(?:.{0,70}\b(?:[a-z]|et al|(?:19|20)\d\d[a-z]?\W{0,3}) ?[.:,] |(?:[^.:]{0,30}\b[a-z] ?\. ?)*"
+    r"(?:.{0,70}\b(?:[a-z]|et al|(?:19|20)\d\d[a-z]?\W{0,3}) ?[.:,] |(?:[^.:]{0,30}\b[a-z] ?\. ?){0,6}"
     r"(?:\S+ ){0,2}\S+ ?\. |.{0,40}\b[a-z] ?\. \S+ ?[,:] )(?=(?:\W*\w+\b){3})"
 )
 _VENUE = "|".join(sorted(WORDS["meeting"] | WORDS["formal"] | WORDS["periodical"] | WORDS["citing"]))

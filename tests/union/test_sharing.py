@@ -38,10 +38,12 @@ def shared_merge(monkeypatch):
 
 
 def _fill(gateway):
-    """Each paper points to a journal whose union record is written just after it."""
+    """Each paper points to a journal whose union record is written just before or just after it."""
     for number in range(8):
         name = f"Coastal Notes {number}"
         host = Value("host_title", name, link=Link("publication", f"j{number}"))
+        if number % 2:
+            _add_journal(gateway, number)
         for source in "ab":
             add(
                 gateway,
@@ -50,8 +52,13 @@ def _fill(gateway):
                 doi=f"10.5555/{number}",
                 host_title=host,
             )
-        add(gateway, f"a:j{number}", {"title": name, "type": "journal"})
-        add(gateway, f"a:book{number}", title=f"Seobe {number}")
+        if not number % 2:
+            _add_journal(gateway, number)
+
+
+def _add_journal(gateway, number):
+    add(gateway, f"a:j{number}", {"title": f"Coastal Notes {number}", "type": "journal"})
+    add(gateway, f"a:book{number}", title=f"Seobe {number}")
 
 
 def _state(gateway):
