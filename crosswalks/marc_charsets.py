@@ -33,8 +33,8 @@ _ISO_5426 = dict.fromkeys(range(0x80, 0x100), REPLACEMENT) | {
 
 _ASCII, _ANSEL, _EAST_ASIAN = 0x42, 0x45, 0x31
 _ESCAPE = re.compile(rb"\x1b(?:([sgbp])|(\$?[(,)\-]|\$)!?([1-4BENQS]))")
-# How MARC-8 carries a character that it has no code for.
-_REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,5});")
+# How MARC-8 carries a character that it has no code for. Some exports leave a stray `%x` in it.
+_REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,5})(?:%x)?;")
 
 
 def decode_iso5426(data: bytes) -> str:

@@ -14,7 +14,14 @@ from crosswalks.marc import cris_uns, isbd, links
 from crosswalks.marc.fields import Field, MarcRecord
 from crosswalks.marc.marc21_fixed import coded_type
 from crosswalks.marc.marc21_names import meeting_details, read_agent
-from crosswalks.marc.marc21_values import CLASSIFICATIONS, FULL_TEXT, LANGUAGE_MARK, PATENT_DATES, THESAURI
+from crosswalks.marc.marc21_values import (
+    CLASSIFICATIONS,
+    FULL_TEXT,
+    LANGUAGE_MARK,
+    PATENT_DATES,
+    THESAURI,
+    TRANSLATION_MARKS,
+)
 from crosswalks.marc.marc21_write import NO_TITLE
 from crosswalks.marc.statements import (
     address_value,
@@ -22,6 +29,7 @@ from crosswalks.marc.statements import (
     isbn_text,
     language_values,
     read_numbering,
+    series_values,
     whole_title,
 )
 from crosswalks.model import Identifier, Value
@@ -181,11 +189,7 @@ class Reader:
     def series(self, field: Field) -> list[Value]:
         if field.tag == "830" and not self.tags.isdisjoint(("440", "490")):
             return []
-        return [
-            Value("series" if code == "a" else "series_number", self.trim(text))
-            for code, text in field.subfields
-            if code in "av"
-        ]
+        return series_values(field, "np", self.trim)
 
     def standard_numbers(self, field: Field) -> list[Value]:
         medium = next((text for text in field.all("q") if text in ("print", "electronic")), None)
@@ -277,7 +281,8 @@ class Reader:
 
     def summaries(self, field: Field) -> list[Value]:
         term: Term = "abstract" if field.indicators[0] == "3" else "description"
-        return [Value(term, " ".join(map(isbd.plain, field.all("ab"))), language_of(field))]
+        made = next((code for code, mark in TRANSLATION_MARKS.items() if mark in field.all("7")), None)
+        return [Value(term, " ".join(map(isbd.plain, field.all("ab"))), language_of(field), translation=made)]
 
     def versions(self, field: Field) -> list[Value]:
         return [Value("version", field.get("0") if field.get("2") == "coar" else self.trim(field.get("a")))]

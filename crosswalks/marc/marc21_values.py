@@ -16,6 +16,8 @@ from crosswalks.vocabularies import ACCESS_RIGHTS, TYPES, VERSIONS, best_type
 
 # In $7, the provenance code for "language of the data element".
 LANGUAGE_MARK = "(dpeloe)"
+# Notes on the making of a field, in the same subfield.
+TRANSLATION_MARKS = {"h": "(dpenmw)human translation", "m": "(dpenmw)machine translation"}
 THESAURI = {"lcsh": "0", "lcshac": "1", "mesh": "2", "nal": "3", "cash": "5", "rvm": "6"}
 CLASSIFICATIONS = {"ddc": ("082", "04"), "udc": ("080", "  "), "lcc": ("050", " 4"), "nlm": ("060", " 4")}
 PATENT_DATES = {"registered": "effective", "approved": "granted"}
@@ -76,7 +78,8 @@ def _each_simple(values: Sequence[Value]) -> list[Field]:
 
 def _summary(value: Value) -> Field:
     indicators = "3 " if value.term == "abstract" else "  "
-    return Field("520", indicators, [("a", value.text), *in_language(value.lang)])
+    made = [("7", TRANSLATION_MARKS[value.translation])] if value.translation in TRANSLATION_MARKS else []
+    return Field("520", indicators, [("a", value.text), *in_language(value.lang), *made])
 
 
 def _resolvable(values: Sequence[Value]) -> list[Field]:

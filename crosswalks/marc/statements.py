@@ -63,6 +63,18 @@ def whole_title(field: Field, codes: str, trim: Callable[[str], str]) -> str:
     return title
 
 
+def series_values(field: Field, subseries: str, trim: Callable[[str], str]) -> list[Value]:
+    """A subseries, in the subfields with these codes, is joined to its series."""
+    values: list[Value] = []
+    for code, raw in field.subfields:
+        if code not in "av" + subseries or not (text := trim(raw)):
+            continue
+        if code in subseries and values and values[-1].term == "series":
+            text = f"{values.pop().text.removesuffix('.')}. {text}"
+        values.append(Value("series_number" if code == "v" else "series", text))
+    return values
+
+
 def isbn_text(text: str) -> str:
     """The number without the binding or volume after it, even if its check digit is wrong."""
     text = isbd.bare(text)

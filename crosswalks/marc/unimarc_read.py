@@ -17,6 +17,7 @@ from crosswalks.marc.statements import (
     isbn_text,
     language_values,
     read_numbering,
+    series_values,
     whole_title,
 )
 from crosswalks.marc.unimarc_write import CLASSIFICATIONS, FIELD_ROWS
@@ -70,6 +71,8 @@ class Reader:
         if any(field is other for other in self._other_scripts):
             title = whole_title(field, "aehi", _trim)
             return [Value("alternative_title", title)] if title else []
+        if field.tag == "225":
+            return series_values(field, "hi", lambda text: isbd.bare(_trim(text)))
         method = _METHODS.get(field.tag)
         values = method(self, field) if method and field.indicators else []
         titled = False
@@ -83,7 +86,7 @@ class Reader:
                     else (term, titled or term == "title")
                 )
                 lang = language_tag(field.get("z")) if field.tag in ("330", "510", "541", "610") else None
-                text = isbd.bare(_trim(text)) if term == "series" else _trim(text)
+                text = _trim(text)
                 values.append(
                     Value(term, text, lang, PARALLEL if field.tag + code in ("200d", "510a") else None)
                 )

@@ -155,3 +155,11 @@ def test_the_reconciliation_does_not_miss_what_was_only_reworded():
     tally = Reconciliation("marc21")
     tally.add(record, payload(record, "marc21"))
     assert tally.unmapped == {"999$a": 1}
+
+
+def test_a_subseries_stays_with_its_series():
+    for record in (
+        unimarc("200 1# $a Salt", "225 2# $a Textbooks $i Geology $v 12"),
+        marc.read("245 00 $a Salt", "440 #0 $a Textbooks. $p Geology ; $v 12"),
+    ):
+        assert isbd(record).paragraph == "Salt. - (Textbooks. Geology ; 12)"

@@ -48,6 +48,7 @@ def test_the_bytes_win_over_a_flag_that_lies(text, encoding, flag):
         ("H\x1bb2\x1bsO", "H₂O"),
         ("\x1b$1!0#\x1b(B", "七"),
         ("Vi\xf2\xe3et &#x263A;", "Việt ☺"),
+        ("Vi\xf2\xe3et &#x0E25%x;", "Việt ล"),
     ],
 )
 def test_marc_8(raw, wanted):

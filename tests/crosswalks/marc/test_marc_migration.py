@@ -194,7 +194,7 @@ def test_the_reconciliation(book):
         "unmapped": {"675$v": 1, "993$a": 1},
     }
     assert reconciled(book, "unimarc")["unmapped"] == {}
-    assert set(reconciled(book, "marc21")["unmapped"]) == {"225$i", "675$v", "993$a"}
+    assert set(reconciled(book, "marc21")["unmapped"]) == {"675$v", "993$a"}
     in_dublin_core = reconciled(book, "oai_dc")
     assert in_dublin_core["copies_out"] == 0
     assert {"990$a", "991$b"} < set(in_dublin_core["unmapped"])
