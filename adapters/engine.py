@@ -8,6 +8,7 @@ from msgspec import Struct
 from adapters.lookups import LookUps
 from adapters.notes import Note
 from adapters.rule import Rule, ValueRule
+from adapters.screening import Screen
 from adapters.work import Change, Facts, Outcome, Work
 from crosswalks.model import Record, Value
 from crosswalks.terms import WORKS, Term
@@ -38,8 +39,8 @@ class Adapter:
         self.filters = any(rule.filters for rule in rules)
         for at, rule in enumerate(self.rules):
             rule.among(self.rules[:at], self.rules[at + 1 :])
-        self._steps = _steps(self.rules)
-        self._entity_steps = _steps([rule for rule in rules if not rule.works_only])
+        self._steps = _Steps(self.rules)
+        self._entity_steps = _Steps([rule for rule in rules if not rule.works_only])
         self._linking = [rule for rule in rules if type(rule).addresses is not Rule.addresses]
 
     @property
@@ -54,16 +55,34 @@ class Adapter:
 
     def adapt(self, record: Record, facts: Facts = _NO_FACTS) -> Outcome:
         work = Work(record, facts)
-        for run in self._steps if record.kind in WORKS else self._entity_steps:
-            run(work)
-            if work.asked:
-                work.commit()
-            elif work.left_out:
-                break
+        (self._steps if record.kind in WORKS else self._entity_steps).run(work)
         return work.outcome()
 
 
-def _steps(rules: Sequence[Rule]) -> list[Callable[[Work], None]]:
+class _Steps:
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        groups = _grouped(rules)
+        self._screen = Screen([group if isinstance(group, list) else [group] for group in groups])
+        self._steps = [
+            (1 << number, _Pass(group).run if isinstance(group, list) else _step(group))
+            for number, group in enumerate(groups)
+        ]
+
+    def run(self, work: Work) -> None:
+        screen = self._screen
+        woken = screen.woken(work.values, screen.always) if self._steps else 0
+        for step, run in self._steps:
+            if step & woken:
+                run(work)
+                if work.asked:
+                    for new, _, _ in work.asked.values():
+                        woken = screen.woken(new, woken)
+                    work.commit()
+                elif work.left_out:
+                    break
+
+
+def _grouped(rules: Sequence[Rule]) -> list[Rule | list[ValueRule]]:
     """Neighbouring value rules with no condition become one pass over the values."""
     groups: list[Rule | list[ValueRule]] = []
     for rule in rules:
@@ -74,7 +93,7 @@ def _steps(rules: Sequence[Rule]) -> list[Callable[[Work], None]]:
             last.append(rule)
         else:
             groups.append([rule])
-    return [_Pass(group).run if isinstance(group, list) else _step(group) for group in groups]
+    return groups
 
 
 def _step(rule: Rule) -> Callable[[Work], None]:
@@ -99,7 +118,13 @@ class _Pass:
         for number, rule in enumerate(rules):
             for term in rule.terms:
                 self._chains.setdefault(term, []).append((number, rule))
-        self._signs = {term: _any_sign([rule for _, rule in chain]) for term, chain in self._chains.items()}
+        self._signs = {
+            term: _any_sign([rule.sign_for(term) for _, rule in chain])
+            for term, chain in self._chains.items()
+        }
+        self._longest = {
+            term: max(rule.longest(term) for _, rule in chain) for term, chain in self._chains.items()
+        }
         # Types, languages, keywords and names repeat from record to record.
         self._remembered: dict[Value, _Result] = {}
 
@@ -110,6 +135,8 @@ class _Pass:
                 continue
             text, sign = value.text, signs[value.term]
             if len(text) > _LONGEST_REMEMBERED:
+                if len(text) > self._longest[value.term]:
+                    continue
                 result = self._through(value, 0) or _SAME
             elif sign and not sign(text):
                 continue
@@ -155,6 +182,5 @@ class _Pass:
         return _Result(None, "", "", notes) if notes else None
 
 
-def _any_sign(rules: Sequence[ValueRule]) -> Callable[[str], object] | None:
-    signs = [rule.sign for rule in rules if rule.sign]
-    return re.compile("|".join(dict.fromkeys(signs))).search if len(signs) == len(rules) else None
+def _any_sign(signs: Sequence[str]) -> Callable[[str], object] | None:
+    return re.compile("|".join(dict.fromkeys(signs))).search if all(signs) else None

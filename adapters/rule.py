@@ -1,5 +1,6 @@
 """What a rule is. Users' own rules extend these classes too."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,8 @@ from crosswalks.fields import refined
 from crosswalks.model import Record, Value
 from crosswalks.terms import Term
 
+# The sign of a rule for which no text is enough.
+ONLY_LINKED = "(?!)"
 _READ_AS: dict[Term, Term] = {"version": "type", "access": "rights", "license": "rights"}
 
 
@@ -59,6 +62,8 @@ class Rule:
     filters: ClassVar[bool] = False
     # Raise it when the same options give other results: stores then write their records again.
     version: ClassVar[int] = 1
+    # A regular expression that is found in every text that gives the rule something to do. It saves time.
+    sign = ""
 
     def __init__(self, options: Options, setup: Setup) -> None:
         self.name = options.rule
@@ -70,6 +75,7 @@ class Rule:
             raise OptionError(f'the rule {self.name} needs a term, as in term = "subject"')
         self.named_terms = tuple(map(term_named, listed(options.term))) or tuple(self.default_terms or ())
         self.terms = frozenset(self.named_terms) if options.exact else with_families(self.named_terms)
+        self.matching = pattern(options.matching, "matching") if options.matching else None
         self.accepts = _selector(options)
         self.condition = _applies(options)
         # Persons, org units and the like meet only the rules whose conditions name a kind.
@@ -81,6 +87,10 @@ class Rule:
     def addresses(self, record: Record) -> Iterable[str]:
         """The links that the rule will look up, so that a page's can be fetched together."""
         return ()
+
+    def watched(self) -> Iterable[Term] | None:
+        """The rule is run only if a value of these terms has its sign or is linked. None runs it always."""
+        return self.terms if self.sign else None
 
     def apply(self, work: Work) -> None:
         raise NotImplementedError
@@ -103,8 +113,16 @@ class Verdict(NamedTuple):
 class ValueRule(Rule):
     """A rule that looks at one value at a time. The same value must get the same verdict: it is cached."""
 
-    # A regular expression that is found in every text for which the rule has a verdict. It saves time.
-    sign = ""
+    def watched(self) -> Iterable[Term]:
+        return self.terms
+
+    def sign_for(self, term: Term) -> str:
+        """Narrower than `sign`, where the term says more."""
+        return self.sign
+
+    def longest(self, term: Term) -> int:
+        """No longer text of this term gets a verdict."""
+        return sys.maxsize
 
     def correct(self, value: Value) -> Verdict | None:
         raise NotImplementedError

@@ -1,19 +1,16 @@
 """One record on its way through the rules."""
 
-from collections.abc import Container, Sequence
-from operator import attrgetter
+from collections.abc import Iterable, Sequence
 
 from msgspec import Struct
 
 from adapters.notes import Note
 from crosswalks.model import Record, Value
-from crosswalks.terms import Kind, Term
+from crosswalks.terms import Kind
 from crosswalks.vocabularies import kind_of_work
 
-_IDS = attrgetter("ids")
 
-
-class Facts(Struct, frozen=True):
+class Facts(Struct, frozen=True, gc=False):
     """What conditions may ask besides the record's values."""
 
     source: str = ""
@@ -32,7 +29,7 @@ class Change(Struct, frozen=True, gc=False):
     at: int | None = None
 
 
-class Outcome(Struct):
+class Outcome(Struct, gc=False):
     # The same object if nothing changed; None if a filter left it out.
     record: Record | None
     changes: list[Change]
@@ -75,14 +72,6 @@ class Work:
             return old
         return Record(self.kind, self.values, old.copies, old.aliases, old.original)
 
-    @property
-    def has_ids(self) -> bool:
-        return any(map(_IDS, self.values))
-
-    def mentions(self, part: str, terms: Container[Term]) -> bool:
-        """A quick look, for rules that most records give nothing to do."""
-        return bool([value for value in self.values if value.term in terms and part in value.text])
-
     def replace(self, at: int, new: Sequence[Value], rule: str, reason: str) -> None:
         """Put any number of values in the place of one."""
         self.asked[at] = (new, rule, reason)
@@ -124,26 +113,27 @@ class Work:
         if not why or values == before:
             return Outcome(self._record, [], self.notes)
         changes: list[Change] = []
-        for slot, places in self._places():
+        for slot, new in self._results():
             rule, reason = why[slot]
-            new = (values[places[0]],) if len(places) == 1 else tuple([values[at] for at in places])
             if slot < 0:
-                changes += [Change(None, new, rule, reason)] if new else []
-            elif new == (before[slot],):
-                values[places[0]] = before[slot]  # one rule undid another
+                changes.append(Change(None, new, rule, reason))
+            elif len(new) == 1 and new[0] == before[slot]:
+                # One rule undid another.
+                values[slot if self._slots is None else self._slots.index(slot)] = before[slot]
             else:
                 changes.append(Change(before[slot], new, rule, reason, slot))
         return Outcome(self.record, changes, self.notes)
 
-    def _places(self) -> list[tuple[int, list[int]]]:
-        """Where what came of each changed value is now; the additions last."""
+    def _results(self) -> Iterable[tuple[int, tuple[Value, ...]]]:
+        """What came of each changed value; the additions last."""
+        values, why = self.values, self._why
         if self._slots is None:
-            return [(slot, [slot]) for slot in sorted(self._why)]
-        places: dict[int, list[int]] = {slot: [] for slot in sorted(self._why) if slot >= 0}
-        for at, slot in enumerate(self._slots):
-            if slot in self._why:
-                places.setdefault(slot, []).append(at)
-        return list(places.items())
+            return [(slot, (values[slot],)) for slot in sorted(why)]
+        results: dict[int, list[Value]] = {slot: [] for slot in sorted(why) if slot >= 0}
+        for slot, value in zip(self._slots, values, strict=True):
+            if slot in why:
+                results.setdefault(slot, []).append(value)
+        return [(slot, tuple(new)) for slot, new in results.items()]
 
 
 def _joined(earlier: tuple[str, str], rule: str, reason: str) -> tuple[str, str]:

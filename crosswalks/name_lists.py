@@ -17,14 +17,17 @@ Commas = Literal["auto", "lists", "always", "never"]
 MAX_TEXT = 500_000  # characters; the longest real author lists have about 100,000
 AFFILIATED = "it may be a name with an affiliation"
 _LONGEST_GROUP = 8  # pieces
+_LONGEST_PERSON = 3
 _MARGIN = 1.0  # by which a list must be cheaper than one name
 
 _SURE = r"and|AND|And|&|&amp;|und|et|и|och|og|és|oraz|και|și|şi"
 # These also join two family names of one person, or are initials or particles.
 _UNSURE = r"y|e|i|en|ve|a|ja|with|dan|та|і|ir|in"
 # A separator other than a comma, two commas, or one comma with several words on either side.
+# It begins with one set of characters, so that the search can skip to them.
 MAY_BE_LIST = re.compile(
-    rf"[;|；、，؛،·•/]|,[^,]*,|[\u3040-\ud7af],|\s(?:(?:{_SURE}|{_UNSURE})\s|[^,]*,\s*\S+\s)"
+    r"[;|；、，؛،·•/,\s](?:(?<![,\s])|(?<=,)[^,]*,|(?<=[\u3040-\ud7af],)"
+    rf"|(?<=\s)(?:(?:{_SURE}|{_UNSURE})\s|[^,]*,\s*\S+\s))"
 )
 _STRONG = re.compile(r"\s*(?:[;|；、؛]\s*)+(?:(?:and|&) )?|\s+[/·•]\s+")
 _WEAK = re.compile(rf"\s*[,，،][,\s]*(?:({_SURE}|i|y|e)\s+)?|\s+({_SURE}|{_UNSURE})\s+")
@@ -47,6 +50,10 @@ class _Piece(NamedTuple):
     end: int
     joint: str  # what precedes it: a comma, or a conjunction
     shape: Shape
+
+
+# A group: its first piece, the cost of the cut before it, and its reading.
+_Choice = tuple[int, float, float, bool | None]
 
 
 def split_names(text: str, commas: Commas = "auto") -> list[str]:
@@ -120,7 +127,8 @@ def _names_in(masked: str, start: int, end: int, commas: Commas) -> tuple[list[t
     pieces = _pieces(masked, start, end)
     if len(pieces) < 2:
         return [(start, end)], ""
-    cost, groups = min((_grouped(pieces, commas, inverted) for inverted in (True, False)), key=itemgetter(0))
+    choices = _choices(pieces, commas)
+    cost, groups = min((_grouped(pieces, choices, style) for style in (True, False)), key=itemgetter(0))
     if cost >= NEVER:
         return [(start, end)], "its parts do not all look like names"
     whole = _group(pieces) if len(pieces) <= _LONGEST_GROUP else NEVER
@@ -141,7 +149,10 @@ def _may_be_inverted(pieces: list[_Piece]) -> bool:
     if len(pieces) != 2 or pieces[1].joint != ",":
         return False
     family, given = (piece.shape for piece in pieces)
-    return given.only_given and not given.organisation and family.family < 6
+    two_of_each = given.iberian_given and not (
+        given.known_family or family.known_given or family.organisation
+    )
+    return (given.only_given or two_of_each) and not given.organisation and family.family < 6
 
 
 def _convincing(groups: list[list[_Piece]], masked: str) -> bool:
@@ -161,16 +172,30 @@ def _convincing(groups: list[list[_Piece]], masked: str) -> bool:
     )
 
 
-def _grouped(pieces: list[_Piece], commas: Commas, inverted: bool) -> tuple[float, list[list[_Piece]]]:
+def _choices(pieces: list[_Piece], commas: Commas) -> list[list[_Choice]]:
+    """For each piece, the groups that may end with it."""
+    cuts = [_cut(piece, commas) for piece in pieces]
+    plain = not any(piece.shape.trailer or piece.shape.organisation for piece in pieces)
+    longest = _LONGEST_PERSON if plain else _LONGEST_GROUP
+    return [
+        [(first, cuts[first], *_reading(pieces[first:last])) for first in range(max(0, last - longest), last)]
+        for last in range(1, len(pieces) + 1)
+    ]
+
+
+def _grouped(
+    pieces: list[_Piece], choices: list[list[_Choice]], inverted: bool
+) -> tuple[float, list[list[_Piece]]]:
     """The cheapest grouping for a list that mostly has, or mostly lacks, the form `Family, Given`."""
     # For each number of pieces: the lowest cost, and where its last group begins.
     best = [(0.0, 0)]
-    for last in range(1, len(pieces) + 1):
-        choices = []
-        for first in range(max(0, last - _LONGEST_GROUP), last):
-            cost = best[first][0] + _cut(pieces[first], commas) + _group(pieces[first:last], inverted)
-            choices.append((cost, first))
-        best.append(min(choices))
+    out_of_style = not inverted
+    for ending in choices:
+        costs = [
+            (best[first][0] + cut + (cost + 2.5 if style is out_of_style else cost), first)
+            for first, cut, cost, style in ending
+        ]
+        best.append(min(costs))
     groups = []
     last = len(pieces)
     while last:
@@ -188,15 +213,21 @@ def _cut(piece: _Piece, commas: Commas) -> float:
     return 1.0 if piece.joint in _UNSURE_WORDS else -1.0 if piece.joint else 0.0
 
 
-def _group(pieces: list[_Piece], inverted: bool | None = None) -> float:
-    """The cost of reading these pieces as one name."""
-    if pieces[0].shape.trailer:
-        return NEVER
+def _group(pieces: list[_Piece]) -> float:
+    return _reading(pieces)[0]
+
+
+def _reading(pieces: list[_Piece]) -> tuple[float, bool | None]:
+    """The cost of reading these pieces as one name and, for a person, whether it is `Family, Given`."""
+    first = pieces[0].shape
+    if first.trailer:
+        return NEVER, None
+    if len(pieces) == 1 and not first.organisation:
+        return first.direct, False
     core = [piece for piece in pieces if not (piece.shape.trailer and piece.joint == ",")]
-    if any(piece.shape.organisation for piece in core):
-        return min(_organisation(core), _person(core) + 4)
-    out_of_style = inverted is not None and inverted != any(piece.joint == "," for piece in core[1:])
-    return _person(core) + 2.5 * out_of_style
+    if True in [piece.shape.organisation for piece in core]:
+        return min(_organisation(core), _person(core) + 4), None
+    return _person(core), "," in [piece.joint for piece in core[1:]]
 
 
 def _person(pieces: list[_Piece]) -> float:

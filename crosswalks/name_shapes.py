@@ -27,6 +27,8 @@ _PINYIN = re.compile(f"(?:{_SYLLABLE.pattern}-?){{2}}")
 _CLEAR_ORDER = re.compile("[GI]+P*[FW]|[GWF]?I+P*[FWG]|WP*F|WP+W|[FW][IC]I*")
 _ORDINALS = ("II", "III", "IV", "II.", "III.", "IV.")
 _DEGREE = re.compile(r"[SM]\. ?(?:Pd|Si|Kom|Hum|Kes|Sos|Ag|Psi|Kep|Farm|Eng|Sc)(?:\.I)?\.?")
+_DIGIT = re.compile(r"\d")
+_RUN_TOGETHER = re.compile(r"\.(?=\w{3})")
 _EDGES = "\0.:*'\"“”"
 
 
@@ -42,15 +44,20 @@ class Shape(NamedTuple):
     known_given: bool = False
     known_family: bool = False
     only_given: bool = False
+    # It begins with a given name of the countries where two family names and two given names are usual.
+    iberian_given: bool = False
     # Whether `parse_name` can be trusted to find the family name when there is no comma.
     family_last: bool = False
     academic: bool = False  # the kind of body that people give as their affiliation
 
 
 @cache
-def _words(kind: str) -> frozenset[str]:
+def _words(kind: str, language: str = "") -> frozenset[str]:
     return frozenset(
-        fold(word) for row in rows("name_words.csv") if row["kind"] == kind for word in row["words"].split()
+        fold(word)
+        for row in rows("name_words.csv")
+        if row["kind"] == kind and language in ("", row["language"])
+        for word in row["words"].split()
     )
 
 
@@ -95,7 +102,7 @@ def _chinese(word: str) -> bool:
 
 @lru_cache(maxsize=16384)
 def shape_of(text: str) -> Shape:
-    found = words(re.sub(r"\d", " ", text))
+    found = words(_DIGIT.sub(" ", text))
     if not any(map(str.isalpha, text)) or _DATES.fullmatch(text.strip("\0 ")) or _is_trailer(text, found):
         return Shape(NEVER, NEVER, NEVER, trailer=True)
     organisation = not organisation_words().isdisjoint(found) or any(map(_COMPOUND.search, found))
@@ -103,7 +110,7 @@ def shape_of(text: str) -> Shape:
     if _IDEOGRAPHS.fullmatch(text):
         return Shape(0 if len(text) > 2 else 2, len(text) - 1, len(text) - 1)
     # "J.Smith" is two words, and a title or a suffix says nothing about the rest.
-    tokens = re.sub(r"(?<=\.)(?=\w{3})", " ", text.replace("\0", " ")).split()
+    tokens = _RUN_TOGETHER.sub(". ", text.replace("\0", " ")).split()
     tokens = [one for one in tokens if any(map(str.isalpha, one))] or tokens
     kept = [one for one in tokens if not _is_affix(one)] or tokens
     classes = "".join(map(word_class, kept))
@@ -121,12 +128,14 @@ def shape_of(text: str) -> Shape:
         only_initials=not classes.strip("I"),
         known_given=classes[0] == "G" or classes[-1] == "I",
         known_family="F" in classes,
+        iberian_given=fold(kept[0]) in _words("given", "es pt"),
         only_given=not classes.strip("GP") and not _SYLLABLE.fullmatch(found[-1]),
         family_last=_CLEAR_ORDER.fullmatch(classes) is not None,
         academic=organisation and academic,
     )
 
 
+@lru_cache(maxsize=32768)
 def _is_affix(word: str) -> bool:
     """`J.R.` and `И.И.` are initials, not `Jr.` and `II`."""
     initials = len(word) <= 4 and word.isupper() and word not in _ORDINALS

@@ -97,7 +97,7 @@ def is_type(record: Record, *terms: str) -> bool:
 
 def kind_of_work(values: Iterable[Value]) -> Kind:
     """Whether a work with these values is a publication, a product or a patent."""
-    found = best_type(tuple(value.text for value in values if value.term == "type"))
+    found = best_type(tuple([value.text for value in values if value.term == "type"]))
     return found.kind if found else "publication"
 
 

@@ -42,15 +42,14 @@ def _is_language_tag(text: str) -> bool:
 
 class DublinCorePayload(FlatPayload):
     def read(self) -> Record:
-        root, values, places = self.root, [], self._places
+        root, values, places, term_of = self.root, [], self._places, _TERMS.get
         stray = (root.text or "").strip(XML_SPACE)
         # The plain case is spelled out, because a page spends its time here.
         for place, child in enumerate(root):
             if (tail := child.tail) and tail.strip(XML_SPACE):
                 stray = tail
-            term, text, attributes = _TERMS.get(child.tag), child.text, child.items()
-            lang = None
-            if attributes:
+            term, lang = term_of(child.tag), None
+            if attributes := child.items():
                 name, lang = attributes[0]
                 if len(attributes) > 1 or name != XML_LANG or not _is_language_tag(lang):
                     term = None
@@ -61,7 +60,7 @@ class DublinCorePayload(FlatPayload):
                     places += [place] * len(found)
                     self._odd.append((child, found))
                 continue
-            if not text or not (bare := text.strip()):
+            if not (text := child.text) or not (bare := text.strip()):
                 self._untidy.append(child)
                 continue
             if bare is not text and term not in _PROSE:
@@ -89,6 +88,13 @@ class DublinCorePayload(FlatPayload):
 
     def child_for(self, value: Value, context: Context) -> Child | None:
         return dublin_core.child_of(value, context)
+
+    def change(self, element: _Element, old: Value, new: Sequence[Value], context: Context) -> None:
+        plain = len(new) == 1 and (value := new[0]).term == old.term and not (value.lang or value.ids)
+        if plain and not element.keys() and not len(element):
+            element.text = legal(value.text)
+        else:
+            super().change(element, old, new, context)
 
     def rewrite(self, element: _Element, old: Value, new: Sequence[Value], context: Context) -> list[Child]:
         tag, children = str(element.tag), []
@@ -138,7 +144,7 @@ class DublinCorePayload(FlatPayload):
 
     def mend_root(self) -> None:
         root = self.root
-        if root.tag == _ROOT and root.items() == _ROOT_ATTRIBUTES and not self._odd:
+        if not self._odd and root.tag == _ROOT and root.items() == _ROOT_ATTRIBUTES:
             return
         if root.tag != _ROOT or (self._odd and root.nsmap.get("dc") != DC):
             self.root = etree.Element(_ROOT, nsmap={"oai_dc": NAMESPACE, "dc": DC, "xsi": XSI})

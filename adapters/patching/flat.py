@@ -32,6 +32,9 @@ class FlatPayload(Payload):
         """The elements for what a rule made of this element's value."""
         raise NotImplementedError
 
+    def change(self, element: _Element, old: Value, new: Sequence[Value], context: Context) -> None:
+        self._replace(element, self.rewrite(element, old, new, context))
+
     def mend(self, element: _Element, values: Sequence[Value], context: Context) -> None:
         raise NotImplementedError
 
@@ -70,7 +73,7 @@ class FlatPayload(Payload):
             if (at and places[at - 1] == place) or (at < last and places[at + 1] == place):
                 shared.setdefault(place, {})[at] = new
             else:
-                self._replace(elements[at], self.rewrite(elements[at], old, new, context))
+                self.change(elements[at], old, new, context)
         # An element with several values, such as a range of pages, becomes one for each.
         for place, changed in shared.items():
             element, held = elements[min(changed)], (at for at, one in enumerate(places) if one == place)

@@ -1,13 +1,15 @@
 """Volume, issue and pages in a line of text, for Dublin Core."""
 
 import re
+from collections.abc import Iterable
 
 from adapters.rule import Rule
 from adapters.work import Work
 from crosswalks.citation import numbering
 from crosswalks.model import Value
+from crosswalks.terms import Term
 
-_NUMBERING = frozenset({"volume", "issue", "article_number", "start_page"})
+_NUMBERING: frozenset[Term] = frozenset({"volume", "issue", "article_number", "start_page"})
 
 
 class Citation(Rule):
@@ -15,6 +17,9 @@ class Citation(Rule):
 
     default_terms = ("source",)
     tunable = True
+
+    def watched(self) -> Iterable[Term]:
+        return _NUMBERING
 
     def apply(self, work: Work) -> None:
         numbers = [value.text for value in work.values if value.term in _NUMBERING]

@@ -80,9 +80,9 @@ class DropRepeats(Rule):
 
     def apply(self, work: Work) -> None:
         terms = self.terms
-        texts = [one.text.casefold() for one in work.values if one.term in terms and one.term != "doi"]
-        dois = [one for one in work.values if one.term == "doi"]
-        if len(set(texts)) == len(texts) and len(dois) < 2:
+        # Any two DOIs may be one in two spellings.
+        texts = ["" if one.term == "doi" else one.text.casefold() for one in work.values if one.term in terms]
+        if len(set(texts)) == len(texts):
             return
         seen = set()
         for at, value in self.selected(work):

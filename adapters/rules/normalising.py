@@ -10,6 +10,7 @@ from adapters.rule import Options, Setup, ValueRule, Verdict, reworded
 from crosswalks import identifiers
 from crosswalks.dates import iso_date
 from crosswalks.model import Value
+from crosswalks.terms import Term
 from crosswalks.text import fold
 
 _TIME = re.compile(r"[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?$")
@@ -38,6 +39,9 @@ class Dates(ValueRule):
     def __init__(self, options: DateOptions, setup: Setup) -> None:
         super().__init__(options, setup)
         self._options = options
+
+    def sign_for(self, term: Term) -> str:
+        return self.sign if self._options.cut_times in ("all", term) else r"^(?!\d{4}$|.{13}:)"
 
     def correct(self, value: Value) -> Verdict | None:
         text = value.text

@@ -17,6 +17,7 @@ class LinkedNames(Rule):
     """For the settings of the OAI-PMH module that give a link as a bare address, or as address and title."""
 
     default_terms = ("creator", "contributor", "publisher", "subject", "coverage")
+    sign = "/item"
     tunable = True
 
     def __init__(self, options: Options, setup: Setup) -> None:
@@ -27,9 +28,9 @@ class LinkedNames(Rule):
         return [one.text for one in record.values if one.term in self.terms and one.text.startswith("http")]
 
     def apply(self, work: Work) -> None:
-        for at, value in self.selected(work) if work.mentions("/item", self.terms) else ():
+        for at, value in self.selected(work):
             address, _, title = value.text.partition(" ")
-            if not omeka_address(address):
+            if self.sign not in address or not omeka_address(address):
                 continue
             title = title.strip() or self._title(value, work)
             if title and not title.startswith("http"):
@@ -57,6 +58,7 @@ class PublicAddress(Rule):
 
     options_type = AddressOptions
     default_terms = ("identifier", "relation")
+    sign = "/api/item"
     tunable = True
 
     def __init__(self, options: AddressOptions, setup: Setup) -> None:
@@ -69,8 +71,8 @@ class PublicAddress(Rule):
         self._links = setup.lookups.links
 
     def apply(self, work: Work) -> None:
-        for at, value in self.selected(work) if work.mentions("/api/item", self.terms) else ():
-            address = omeka_address(value.text) if "/api/" in value.text else None
+        for at, value in self.selected(work):
+            address = omeka_address(value.text) if self.sign in value.text else None
             if address is None or address.site:
                 continue
             if site := self._site or _site_in(work, address) or self._asked(value, work):

@@ -7,7 +7,7 @@ from msgspec import structs
 from adapters.lookups import Links, LookUpError
 from adapters.notes import BAD_ORCID, DOUBTFUL_NAME, LOOK_UP_FAILED, NAMESAKES, Note
 from adapters.people import may_be_same, parts_of, same_name
-from adapters.rule import Options, Rule, Setup
+from adapters.rule import ONLY_LINKED, Options, Rule, Setup
 from adapters.work import Work
 from crosswalks import identifiers
 from crosswalks.model import Identifier, Record, Value
@@ -34,6 +34,7 @@ class Orcid(Rule):
         self._people = setup.lookups.people
         self._initials = options.initials
         self.idle = not self._links and not self._people
+        self.sign = "" if self._people else ONLY_LINKED
 
     def addresses(self, record: Record) -> Iterable[str]:
         if self._links is None:
@@ -48,8 +49,6 @@ class Orcid(Rule):
         ]
 
     def apply(self, work: Work) -> None:
-        if not self._people and not work.has_ids:
-            return
         used = set()
         claims: dict[str, list[tuple[int, Value, str]]] = {}
         for at, value in self.selected(work):

@@ -101,8 +101,11 @@ class Map(ValueRule):
             if value.term in rule.terms
         )
 
+    def longest(self, term: Term) -> int:
+        return super().longest(term) if self._form or term in self.named_terms else self._longest
+
     def correct(self, value: Value) -> Verdict | None:
-        if len(value.text) > self._longest and not self._form and value.term not in self.named_terms:
+        if len(value.text) > self.longest(value.term):
             return None
         if value.text in self._final or self._left_to_later(value):
             return None

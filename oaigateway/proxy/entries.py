@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from hashlib import blake2b
 
 from lxml.etree import _Element
@@ -29,7 +29,7 @@ _LONGEST_ID = 128  # in CERIF
 class Entry:
     header: Header
     payload: Payload | None = None
-    abouts: list[_Element] = field(default_factory=list)
+    abouts: tuple[_Element, ...] = ()
     record: Record | None = None
     outcome: Outcome | None = None
     # Why its metadata could not be read whole.
@@ -67,7 +67,7 @@ def _entry(record: _Element) -> Entry:
         elif name == "metadata":
             metadata = child
         elif name == "about":
-            entry.abouts.append(child)
+            entry.abouts += (child,)
     if entry.header.deleted or record.get("status") == "deleted":
         return Entry(entry.header._replace(deleted=True))
     if metadata is not None and len(metadata) == 1 and (root := metadata[0]).tag == _OAI_DC:
@@ -97,7 +97,7 @@ def _read_metadata(metadata: _Element, entry: Entry) -> None:
         # There is room for one element; the protocol's place for others is `about`.
         further = metadata.makeelement("about")
         further.extend(root.itersiblings("*"))
-        entry.abouts.append(further)
+        entry.abouts += (further,)
 
 
 def _rescued(rejected: Rejected) -> Entry:

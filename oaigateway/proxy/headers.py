@@ -94,10 +94,15 @@ class HeaderWriter:
 
     def write(self, header: Header) -> bytes:
         identifier, datestamp, sets, deleted = header
-        datestamp = max(legal_datestamp(datestamp) or self.now, self.floor)
+        if not _SURELY_LEGAL.fullmatch(datestamp):
+            datestamp = legal_datestamp(datestamp) or self.now
+        if self.floor > datestamp:
+            datestamp = self.floor
+        if not _PLAIN_IDENTIFIER.fullmatch(identifier):
+            identifier = escape(legal_identifier(identifier))
         start = '<header status="deleted">' if deleted else "<header>"
         return (
-            f"{start}<identifier>{escape(legal_identifier(identifier))}</identifier>"
+            f"{start}<identifier>{identifier}</identifier>"
             f"<datestamp>{in_granularity(datestamp, self.has_seconds)}</datestamp>"
             f"{_set_specs(sets) if len(sets) < 20 else _set_specs.__wrapped__(sets)}</header>"
         ).encode()

@@ -33,7 +33,8 @@ class Journal:
 
     def _tell_notes(self, notes: list[Note]) -> None:
         for note in notes:
-            note = note._replace(text=note.text[:100])
+            if len(note.text) > 100:
+                note = note._replace(text=note.text[:100])
             if note not in self._told and len(self._told) < MAX_NOTES:
                 self._told.add(note)
                 log.info("%s", note)

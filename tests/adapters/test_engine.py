@@ -102,7 +102,7 @@ def test_what_is_remembered_has_a_limit(monkeypatch):
     adapter = build_adapter({"rules": [{"rule": "split_keywords"}]})
     for number in range(50):
         assert texts(adapter.adapt(work(subject=f"a; {number}"))) == ["a", str(number)]
-    assert len(adapter._steps[0].__self__._remembered) <= 10
+    assert len(adapter._steps._steps[0][1].__self__._remembered) <= 10
 
 
 THESIS = work(
@@ -192,3 +192,12 @@ def test_a_rule_from_an_installed_package(tmp_path, monkeypatch, request):
     request.addfinalizer(rules._added.cache_clear)
     request.addfinalizer(lambda: sys.modules.pop("our_rules", None))
     assert texts(adapt({"rule": "no_full_stop", "when": {"type": False}}, work(title="A."))) == ["A"]
+
+
+def test_a_value_that_one_rule_makes_reaches_a_later_rule_that_had_nothing_to_do():
+    rules = [
+        {"rule": "copy", "term": "description", "to": "subject"},
+        {"rule": "split_keywords"},
+    ]
+    outcome = build_adapter({"rules": rules}).adapt(work(description="salt; sand"))
+    assert texts(outcome) == ["salt; sand", "salt", "sand"]
