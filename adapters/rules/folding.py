@@ -1,6 +1,5 @@
 """A whole author list in one value, and some of the same authors again in values of their own."""
 
-import re
 from collections.abc import Callable
 
 from adapters.people import Parts, may_be_same, parts_of, same_name
@@ -29,18 +28,28 @@ class FoldAuthors(Rule):
     def __init__(self, options: FoldOptions, setup: Setup) -> None:
         super().__init__(options, setup)
         self._commas = options.commas
-        self._may_be_list = (re.compile("") if options.commas == "always" else MAY_BE_LIST).search
+        self.sign = "" if options.commas == "always" else MAY_BE_LIST.pattern
 
     def apply(self, work: Work) -> None:
-        terms = self.terms
-        texts = [value.text for value in work.values if value.term in terms]
-        if len(texts) < 2 or not (work.has_ids or any(map(self._may_be_list, texts))):
-            return
         found = self.selected(work)
         for term in self.terms:
             same = found if len(self.terms) == 1 else [pair for pair in found if pair[1].term == term]
             if len(same) > 1:
-                self._fold(work, same)
+                self._fold(work, self._without_repeats(work, same))
+
+    def _without_repeats(self, work: Work, found: list[Placed]) -> list[Placed]:
+        """Two equal names may be two people, but not if they point to the same one."""
+        seen: set[Value] = set()
+        kept = []
+        for at, value in found:
+            if not _identifies(value):
+                kept.append((at, value))
+            elif value in seen:
+                work.replace(at, (), self.name, "the same link is given twice")
+            else:
+                seen.add(value)
+                kept.append((at, value))
+        return kept
 
     def _fold(self, work: Work, found: list[Placed]) -> None:
         linked = [pair for pair in found if is_linked(pair[1])]
@@ -56,7 +65,7 @@ class FoldAuthors(Rule):
             at, value = found[0]
             if len(linked) != len(found) - 1 or is_linked(value):
                 return
-            if len(linked) > 1 and _words([(at, value)]) == _words(linked):
+            if len(linked) > 1 and _words([(at, value)]) in (_words(linked), _family_words(linked)):
                 work.replace(at, (), self.name, "the linked authors say the same")
                 return
             # The list of a work with one author.
@@ -83,6 +92,14 @@ class FoldAuthors(Rule):
         return names
 
 
+def _identifies(value: Value) -> bool:
+    return bool(value.link or (value.ids and (value.id("uri") or value.id("orcid"))))
+
+
+def _family_words(found: list[Placed]) -> list[str]:
+    return sorted(word for _, value in found for word in parts_of(value.text).family)
+
+
 def _words(found: list[Placed]) -> list[str]:
     return sorted(word for _, value in found for word in parts_of(value.text).words)
 
@@ -90,8 +107,16 @@ def _words(found: list[Placed]) -> list[str]:
 def _pair_off(names: list[str], singles: list[Placed]) -> dict[int, Placed]:
     """By position in the list, the value that names the same person. Each is used once, equals first."""
     taken: dict[int, Placed] = {}
-    listed = [parts_of(name) for name in names]
-    left = singles
+    places: dict[str, list[int]] = {}
+    for number, name in enumerate(names):
+        places.setdefault(name, []).append(number)
+    left = []
+    for single in singles:
+        if free := places.get(single[1].text):
+            taken[free.pop(0)] = single
+        else:
+            left.append(single)
+    listed = [parts_of(name) for name in names] if left else []
     tests: list[Callable[[Parts, Parts], bool]] = [Parts.__eq__, same_name]
     if len(names) * len(singles) <= MAX_PAIRS:
         tests.append(may_be_same)

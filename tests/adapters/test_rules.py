@@ -199,6 +199,7 @@ def test_a_citation_is_built_once():
         (["Alfa Beta, Gama D.", "*Alfa Beta"], ["*Alfa Beta", "Gama D."]),
         (["Perić Ana Jović Marko", "*Ana Perić", "*Marko Jović"], ["*Ana Perić", "*Marko Jović"]),
         (["*Ana Perić", "*Ana Perić"], ["*Ana Perić", "*Ana Perić"]),
+        (["Perić, Ljubić", "*Ana Perić", "*Đorđe Ljubić"], ["*Ana Perić", "*Đorđe Ljubić"]),
     ],
 )
 def test_folding_loses_and_doubles_nobody(before, after):
@@ -208,6 +209,12 @@ def test_folding_loses_and_doubles_nobody(before, after):
     ]
     folded = adapt({"rule": "fold_authors"}, work(creator=creators)).record
     assert ["*" * bool(one.ids) + one.text for one in folded.values] == after
+
+
+def test_the_same_link_twice_is_one_author():
+    ana = linked("Ana Perić", 1)
+    for creators in ([ana, ana], [Value("creator", "A. Perić"), ana, ana]):
+        assert adapt({"rule": "fold_authors"}, work(creator=creators)).record.values == [ana]
 
 
 def test_a_list_with_an_affiliation_is_reported():
