@@ -94,7 +94,14 @@ class Probe:
             return f"curl --data {shlex.quote(query)} {shlex.quote(self.public_url)}"
         return urls.with_query(self.public_url, query)
 
-    def ask(self, arguments: Mapping[str, str] | str, *, post: bool = False, gzip: bool = False) -> Answer:
+    def ask(
+        self,
+        arguments: Mapping[str, str] | str,
+        *,
+        post: bool = False,
+        gzip: bool = False,
+        judged: bool = True,
+    ) -> Answer:
         """A string is sent as it is. A request with no OAI-PMH answer is a finding, not an exception."""
         query = arguments if isinstance(arguments, str) else query_of(arguments)
         answer = Answer(Evidence(self.request_for(query, post=post), ""))
@@ -106,9 +113,9 @@ class Probe:
             silent = isinstance(error, TimedOutError | UnreachableError)
             self._time_outs += isinstance(error, TimedOutError)
         else:
-            self._read(answer, answer.reply, query, gzip=gzip)
+            self._read(answer, answer.reply, query, gzip=gzip, judged=judged)
             silent = answer.reply.status in BUSY and not answer.response
-        if not answer.response and not post:
+        if not answer.response and not post and judged:
             self._ledger.fail("http.answer", answer.trouble, answer.evidence)
         self._silences = self._silences + 1 if silent and not post else 0
         if MAX_SILENCES in (self._silences, self._time_outs):
@@ -161,15 +168,16 @@ class Probe:
             if reply.status not in BUSY or not self.wait_out(reply, tries, evidence):
                 return reply
 
-    def _read(self, answer: Answer, reply: http.Reply, query: str, *, gzip: bool) -> None:
+    def _read(self, answer: Answer, reply: http.Reply, query: str, *, gzip: bool, judged: bool) -> None:
         ledger = self._ledger
         start = reply.masked(reply.body[:2000].decode(errors="replace"))
         evidence = answer.evidence = answer.evidence.at(start)
         if not looks_like_response(reply.body):
             answer.trouble = f"The answer is not OAI-PMH: {reply.describe()}."
             return
-        transport.check_reply(ledger, reply, evidence, gzip=gzip)
-        transport.check_xml(ledger, reply, evidence)
+        if judged:
+            transport.check_reply(ledger, reply, evidence, gzip=gzip)
+            transport.check_xml(ledger, reply, evidence)
         try:
             response = answer.response = parse_response(reply.body, charset=reply.charset)
         except ClientError as error:
@@ -178,6 +186,8 @@ class Probe:
                 answer.evidence = evidence.at("…" + reply.body[-300:].decode(errors="replace"))
             return
         answer.evidence = evidence.at(response.root.find("{*}error") if response.errors else response.body)
+        if not judged:
+            return
         self._note_repairs(response, reply.body, evidence)
         envelope.check(ledger, response, query, evidence, (self.public_url, self.declared_url))
         self._schemas.check_response(response, evidence)

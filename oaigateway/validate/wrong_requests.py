@@ -37,6 +37,21 @@ def check(session: Session) -> None:
                 f"{case.query or 'An empty query'} should give {' or '.join(case.accepted)}. {answer.said}"
             )
             session.ledger.add(status, name, message, answer.evidence)
+    _control_character(session)
+
+
+def _control_character(session: Session) -> None:
+    """Only a warning, and its answer is not judged as the others are: no harvester sends such a request."""
+    query = f"verb=GetRecord&identifier=invalid%0Bid&metadataPrefix={quote(session.prefix)}"
+    answer = session.probe.ask(query, judged=False)
+    if answer.reply and b"\x0b" in answer.reply.body:
+        said = "The answer repeats it, and so is not well-formed XML."
+    elif answer.codes.isdisjoint((UNKNOWN_ID, BAD_ARGUMENT)):
+        said = answer.said
+    else:
+        return
+    message = f"An identifier with a control character should give {UNKNOWN_ID} or {BAD_ARGUMENT}. {said}"
+    session.ledger.warn("errors.unknown-identifier", message, answer.evidence)
 
 
 def _sample(session: Session) -> str | None:
@@ -108,7 +123,7 @@ def _unknown_things(session: Session) -> Iterator[Case]:
 
     yield Case("unknown-identifier", f"verb=GetRecord&identifier={unknown}&{prefix}", (UNKNOWN_ID,))
     yield Case("unknown-identifier", f"verb=ListMetadataFormats&identifier={unknown}", (UNKNOWN_ID,))
-    for illegal in ("invalid%22id", "invalid%26%3Cid", "invalid%0Bid"):
+    for illegal in ("invalid%22id", "invalid%26%3Cid"):
         yield Case(
             "unknown-identifier", f"verb=GetRecord&identifier={illegal}&{prefix}", (UNKNOWN_ID, BAD_ARGUMENT)
         )

@@ -313,7 +313,7 @@ class Endpoint:
         if fault == "slow at depth" and arguments["verb"] == "ListRecords" and len(self.requests) < 15:
             time.sleep(0.3 if offset >= 8 else 0)
         page = found[offset : offset + size]
-        following = offset + size + {"skips": 1, "repeats": -1}.get(fault, 0)
+        following = offset + size + {"skips": 1, "skips, with a size": 1, "repeats": -1}.get(fault, 0)
         more = following < len(found) and offset + size < len(found)
         if fault == "token after the end":
             self._refuse_if(not page, "noRecordsMatch")
@@ -333,6 +333,8 @@ class Endpoint:
         serial = f"+{len(self.requests)}" if fault == "fresh tokens, same page" else ""
         text = escape(f"{following}{serial} {'|'.join(query)}") if more else ""
         counts = "" if fault in UNCOUNTED else f' cursor="{offset}" completeListSize="{len(found)}"'
+        if fault == "skips, with a size":
+            counts = f' completeListSize="{len(found)}"'
         return (
             query[0],
             offset,

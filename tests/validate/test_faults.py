@@ -49,7 +49,6 @@ FAILING = {
     "bare ampersand": (edit("&amp; sand in Čačak, part 6", "& sand"), BROKEN_XML),
     "named entity": (edit("part 6", "part&nbsp;6"), BROKEN_XML),
     "control character": (edit("part 6", "part\x0b6"), BROKEN_XML),
-    "echoes control characters": (fault("echoes control characters"), BROKEN_XML),
     "warning before the XML": (edit("^", "Notice: undefined index\n"), f"{BROKEN_XML} xml.encoding"),
     "Latin-1 byte": (edit("part 6", "caf\udce9"), f"xml.encoding {BROKEN_XML}"),
     "declared Latin-1": (edit("UTF-8", "ISO-8859-1"), "xml.encoding"),
@@ -222,6 +221,7 @@ WARNING = {
     "plus in the e-mail": (edit("library@", "library+oai@"), "registry.admin-email"),
     "all sets empty": ({"items": items(sets=())}, "registry.sample"),
     "no title": ({"items": items(title=None)}, "quality.fields"),
+    "echoes control characters": (fault("echoes control characters"), "errors.unknown-identifier"),
     "local type": ({"items": items(type="seminar_note")}, "quality.types"),
     "author list": ({"items": items(creator="A. Alfa, B. Beta, and C. Gama")}, "quality.authors"),
     "author as address": (

@@ -13,7 +13,6 @@ from tests.validate.outcomes import problems
 
 # What the body that a finding's request gives must show. None stands for HTTP 500.
 BOTH = {
-    "http.answer": None,
     "errors.unknown-identifier": None,
     "errors.bad-verb": "<Identify>",
     "errors.repeated-argument": "<ListIdentifiers>",
