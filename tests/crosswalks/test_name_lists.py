@@ -18,6 +18,8 @@ from crosswalks.text import words
         "Petrović Jovanović, Ana Marija",
         "van der Berg, Jan Willem",
         "Ayala Valenzuela, Ricardo Alexis",
+        "Alfa Beta, Ricardo Gamadel",
+        "Alfa Beta, María Deltana",
         "Lloyd Alfa, Andrew John",
         "Abdul Rahman, Nur Aisyah",
         "Budi Alfa, S.Pd., M.Pd.",
