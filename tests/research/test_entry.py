@@ -241,3 +241,19 @@ def test_every_form_and_list_opens(librarian, language):
         assert len({field.name for field in form.fields}) == len(form.fields)
         for address in (NEW + name, f"/admin/research?show={name}", f"/admin/research?show={name}&q=a+%22(*"):
             assert librarian.page(address, headers={"Accept-Language": language}).get("lang")[:2] == language
+
+
+def test_linking_an_imported_author_keeps_the_printed_name_and_affiliation(site, ana):
+    boris = Value("creator", "Beta, B.", details=(Value("affiliation", "Elsewhere"),))
+    put(site, article("work", authors=[ANA, boris]))
+    form = Filling(ana, RECORDS + key("work")).press("find:creator:1")
+    form.press(f"pick:creator:1:{key('boris')}").save()
+    linked = stored(site, key("work")).record.all("creator")[1]
+    assert (linked.text, linked.details, linked.link.id) == (boris.text, boris.details, "boris")
+
+
+def test_hundreds_of_pasted_authors_stay_names(site, ana):
+    names = "; ".join(f"Surname{'abcdefghij'[at % 10] * (at // 10 + 1)}, Given" for at in range(300))
+    an_article(ana).press("add:creator").set(creator_1=names).save()
+    [work] = typed(site).values()
+    assert len(work.record.all("creator")) == 301

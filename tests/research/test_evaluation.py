@@ -13,7 +13,11 @@ from oaigateway.research.evaluation.rule_book import SUPPLIED, read_rule_book
 from tests.support.records import item, put
 from tests.support.research import ANA, BORIS, ISSN, ORCID, article, faculty, key, link
 
-RANKS = f"ISSN,Title,Year,Discipline,Rank\n{ISSN},Thin Films,2023,Physics,50/100\n{ISSN},Thin Films,2024,Physics,35/100\n"
+RANKS = f"""ISSN,Title,Year,Discipline,Rank
+{ISSN},Thin Films,2023,Physics,50/100
+{ISSN},Thin Films,2024,Optics,90/100
+{ISSN},Thin Films,2024,Physics,35/100
+"""
 
 
 @pytest.fixture
@@ -90,10 +94,18 @@ def test_two_commissions(make_gateway, database, monkeypatch, run, report, cli):
     assert report("--person", "ana", "--commission", "physics")["a"] == ("M21", 8)
     assert "Choose a commission with --commission: history, physics" in cli("report", "evaluation").stderr
     run("research", "commission", "remove", "history", "--yes")
-    assert (
-        run("research", "classes").stdout.split()[3:]
-        == ["by", "list", "2023", "journals:", "1", "by", "list", "2024", "journals:", "1"]
-    )
+    assert run("research", "classes").stdout.split()[3:] == [
+        "by",
+        "list",
+        "2023",
+        "journals:",
+        "1",
+        "by",
+        "list",
+        "2024",
+        "journals:",
+        "1",
+    ]
 
 
 def test_nine_authors(site, report, run):
@@ -197,7 +209,8 @@ def test_what_is_doubtful_is_listed_and_not_counted(site, report):
 def test_a_bibtex_file_with_no_person_record(site, report, run):
     Path("own.bib").write_text(
         "@article{a, author={Vesna Gammovi{\\'c}}, title={Work a}, journal={THIN FILMS}, year=2023}\n"
-        "@article{b, author={Gammovic, Vesna}, title={Work b}, journal={Thin Films}, issn={2049-3630}, year=2023}\n"
+        "@article{b, author={Gammovic, Vesna}, title={Work b}, journal={Thin Films},"
+        " issn={2049-3630}, year=2023}\n"
         "@article{c, author={Gammovic, Vera}, title={Work c}, journal={Thin Films}, year=2023}\n"
     )
     wanted = {"a": ("M22", 5), "b": "Unclassified", "total": 5}

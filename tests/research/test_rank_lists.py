@@ -29,10 +29,10 @@ def places(found):
         "ISSN,Rank\n0012-3455,3/1200\n2049-3630,40/1200\n",
         "\ufeffissn ; Rang ; Ukupno\r\n123455;3.;1.200\r\n\r\n20493630;40,0;1 200\r\n;;\r\n",
         "ISSN\tРанг\n0012–3455\t3 од 1200\n2049-3630\t40 / 1200".encode("utf-16"),
-        'Ranks for 2024\n\nJournal name,ISSN,eISSN,JIF Rank\n"A, B",N/A,0012-3455,3/1200,\nC,="20493630",,40/1200,\nCopyright\n',
-        "sep=;\nČasopis;ISSN;Mesto;Od\nŠume i čamci;0012-3455;3;1200\nČasopis;ISSN;Mesto;Od\nŽiža;2049-3630;40;1200\n".encode(
-            "cp1250"
-        ),
+        'Ranks for 2024\n\nJournal name,ISSN,eISSN,JIF Rank\n"A, B",N/A,0012-3455,3/1200,\n'
+        'C,="20493630",,40/1200,\nCopyright\n',
+        "sep=;\nČasopis;ISSN;Mesto;Od\nŠume i čamci;0012-3455;3;1200\n"
+        "Časopis;ISSN;Mesto;Od\nŽiža;2049-3630;40;1200\n".encode("cp1250"),
     ],
 )
 def test_a_saved_list_reads_as_the_clean_one(data):
@@ -41,9 +41,11 @@ def test_a_saved_list_reads_as_the_clean_one(data):
 
 
 def test_impact_factors_give_ranks_and_ties_share_the_better():
-    found = read("Title;ISSN;2024 JIF\nA;0012-3455;2,5\nB;;10,1\nC;2049-3630;2,5\nD;;<0,1\n")
+    found = read(
+        "Title;ISSN;2024 JIF\nA;0012-3455;2,5\nB;;10,1\nC;2049-3630;2,5\nD;;<0,1\nE;;N/A\nTotal;;15\n"
+    )
     assert places(found) == {ONE: (2, 4), TWO: (2, 4)}
-    assert "no totals" in found.warnings[0]
+    assert "no totals" in found.warnings[-1]
 
 
 @pytest.mark.parametrize("header", ["Class", "Category", "Категорија"])
@@ -79,6 +81,7 @@ def test_a_wrong_row_costs_that_row(row):
     ("data", "year", "message"),
     [
         ("", 2024, "No header"),
+        ("ISSN,IF\n0012-3455,1.5\n2049-3631,2.5\n", 2024, "Row 3: .* other ranks depend on it"),
         ("a,b\n1,2\n", 2024, "No header"),
         ("ISSN,Rank\n0012-3455,3/12\n", None, "which year"),
         ("ISSN,Rank\n0012-3455,3\n2049-3630,40\n", 2024, "Add a column Total"),

@@ -44,11 +44,13 @@ def _candidates(directory: Directory, store: Store, draft: Draft, field: Field, 
     return _proceedings_of(store, draft) if field.target == "proceedings" else []
 
 
-def find_candidates(directory: Directory, store: Store, draft: Draft, only: str | None = None) -> None:
-    """For each link that is not picked, or for one row alone."""
+def find_candidates(
+    directory: Directory, store: Store, draft: Draft, only: str | None = None, asked: str = ""
+) -> None:
+    """For each link that is not picked, or `only` for one row. A plain name is looked up when `asked`."""
     for field, row_id, row in draft.links():
         # An imported work may name hundreds of authors that nobody means to link.
-        settled = row.get("key") or (row.get("how") == NAME_ONLY and only is None)
+        settled = row.get("key") or (row.get("how") == NAME_ONLY and row_id not in (only, asked))
         if only in (None, row_id) and not settled:
             draft.candidates[row_id] = _candidates(directory, store, draft, field, row)[:SHOWN]
 
@@ -65,7 +67,7 @@ def undecided(draft: Draft) -> list[str]:
 def find_duplicates(directory: Directory, draft: Draft, old: Stored | None) -> None:
     heading = draft.form.heading
     text = draft.text(heading)
-    if text and not (old and match_key(text) == match_key(old.record.text(heading))):
+    if text and not (old and match_key(text) in (match_key(one.text) for one in old.record.all(heading))):
         facts = {name: draft.text(name) for name in draft.rows}
         found = _similar(directory, draft.form, text, facts)
         draft.duplicates = [one for one in found if not old or one.key != old.key][:SHOWN]

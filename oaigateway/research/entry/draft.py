@@ -18,6 +18,8 @@ from oaigateway.store import Connection
 from oaigateway.store.stored import Stored
 
 MAX_ROWS = 5000
+# Each row that is neither picked nor a plain name costs a search.
+MAX_OPEN_ROWS, MAX_PASTED_OPEN = 200, 30
 
 # A link's row has the `key` of what was picked, or else says `how` its `text` is to be taken.
 NEW, NAME_ONLY = "new", "name"
@@ -127,10 +129,16 @@ class Draft:
                 for row in self.rows[one.name]:
                     plain = not (row.get("key") or row.get("origin"))
                     names = split_names(row.get("text", "")) if plain else []
-                    rows += [row | {"text": name} for name in names] if len(names) > 1 else [row]
+                    how = {"how": NAME_ONLY} if len(names) > MAX_PASTED_OPEN else {}
+                    rows += [row | how | {"text": name} for name in names] if len(names) > 1 else [row]
                 self.rows[one.name] = rows
             if len(self.rows[one.name]) > MAX_ROWS:
                 raise ResearchError(N_("A list may have up to %(most)s rows."), most=MAX_ROWS)
+        if (
+            sum(not row.get("key") and row.get("how") != NAME_ONLY for *_, row in self.links())
+            > MAX_OPEN_ROWS
+        ):
+            raise ResearchError(N_("Up to %(most)s new names can be added at a time."), most=MAX_OPEN_ROWS)
 
     def look_up(self, connection: Connection) -> None:
         """Read what is picked. A record that has been deleted meanwhile is picked no longer."""
@@ -169,6 +177,8 @@ class Draft:
             }
         elif verb == "pick" and (stored := graph.live(connection, key)):
             near = closest_name(rows[at].get("text", ""), stored) if stored.kind == "person" else None
-            rows[at] |= {"key": key, "text": near[1] if near else graph.label_of(stored.record)}
+            # An imported author stays as printed; what is typed is often only the start of a name.
+            printed = near and rows[at].get("origin") and rows[at]["text"]
+            rows[at] |= {"key": key, "text": printed or (near[1] if near else graph.label_of(stored.record))}
             rows[at].pop("how", None)
         return f"{name}-{at}"

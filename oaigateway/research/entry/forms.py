@@ -42,7 +42,7 @@ _SERIES = (
     Field("series_number", N_("Number in the series"), short=True, more=True),
 )
 _DATES = (
-    Field("start_date", N_("From (year or date)"), short=True),
+    Field("start_date", N_("From"), short=True),
     Field("end_date", N_("Until"), short=True),
 )
 _KEYWORDS = Field("keyword", N_("Keywords"), "lines", hint=N_("One on each line."), more=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from msgspec import structs
 
+from crosswalks.dates import year_of
 from crosswalks.languages import language_tag
 from crosswalks.model import Record, Value
 from crosswalks.names import inverted, parse_name
@@ -76,12 +77,12 @@ class Builder:
 
     def _row(self, field: Field, at: int, row: Row, owned: list[Value]) -> list[Value]:
         row_id = f"{field.name}-{at}"
-        if not (row.get("text") or row.get("key")):
-            return []
         shown = self.before.rows[field.name] if self.before else []
         origin = next((n for n, one in enumerate(shown) if one.get("origin", "?") == row.get("origin")), None)
         if origin is not None and shown[origin] == row:
             return [owned[origin]]
+        if not (row.get("text") or row.get("key")):
+            return []
         try:
             if field.widget == "translations":
                 lang = checked_language(row.get("lang", ""))
@@ -97,6 +98,9 @@ class Builder:
                 return _plain_values(field, row["text"], owned)
             same = origin is not None and _same_target(shown[origin], row)
             value = self._link(field, row, owned[origin or 0] if same else None)
+            # A plain name that gets a link keeps what was said of it, such as an affiliation.
+            if origin is not None and not shown[origin].get("key") and _same_name(shown[origin], row):
+                value = structs.replace(value, details=owned[origin].details)
             self._check_dates(row_id, value.start, value.end)
             self._event = value if field.term == "event" else self._event
         except ResearchError as error:
@@ -143,11 +147,11 @@ class Builder:
                 else given
             )
             values += _plain_values(brief, given, [])
-        year = self.draft.text("issued")
+        year = str(year_of(self.draft.text("issued")) or "")
         if year and form.kind == "event" and not row.get("start_date"):
-            values.append(Value("start_date", checked_date(year)[:4]))
+            values.append(Value("start_date", year))
         elif year and form.field("issued"):
-            values.append(Value("issued", checked_date(year)[:4]))
+            values.append(Value("issued", year))
         if form.name == "proceedings" and (event := self._event or self._old_event()) and event.link:
             link = structs.replace(event.link, source=event.link.source or (self.old and self.old.source))
             link = structs.replace(link, source=None if link.source == graph.SOURCE else link.source)
@@ -172,7 +176,11 @@ def _same_target(shown: Row, row: Row) -> bool:
     """Whether an edited row still means what it meant, and so keeps its identifiers and details."""
     if row.get("key") or shown.get("key"):
         return row.get("key") == shown.get("key")
-    return row.get("how") == NAME_ONLY and match_key(row.get("text", "")) == match_key(shown.get("text", ""))
+    return row.get("how") == NAME_ONLY and _same_name(shown, row)
+
+
+def _same_name(shown: Row, row: Row) -> bool:
+    return match_key(row.get("text", "")) == match_key(shown.get("text", ""))
 
 
 def _is_another(old: Value, new: Value) -> bool:

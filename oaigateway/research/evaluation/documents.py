@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from oaigateway.messages import N_
-from oaigateway.reports.description import reference, reference_parts
 from oaigateway.reports.documents import Paragraph, write_document
 from oaigateway.reports.sheets import Cell, Column, write_sheet
 from oaigateway.research.evaluation.evaluating import Evaluation, Section
 from oaigateway.research.evaluation.scoring import Score
+from oaigateway.research.references import reference, reference_parts
 from oaigateway.research.wording import Words
 
 _POINTS = N_("Points")

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import TYPE_CHECKING, BinaryIO
+from unicodedata import normalize
 
 from crosswalks import identifiers
 from crosswalks.registry import ReadOptions
@@ -79,15 +80,14 @@ def read_rank_list(
     meanings, rows = _table(stream, ReadOptions(encoding, warn=found.warnings.append))
     if year is None and "year" not in meanings:
         raise ResearchError(N_("The list has no column for the year. Say which year it is for (--year)."))
-    lines = []
+    lines, unread = [], []
     for count, row in enumerate(rows):
         if count == MAX_ROWS:
             raise ResearchError(N_("A list may have up to %(most)s rows."), most=MAX_ROWS)
         cells: defaultdict[str, list[str]] = defaultdict(list)
         for meaning, cell in zip(meanings, row.cells, strict=False):
-            cells[meaning] += filter(None, [" ".join(tidy(cell, meaning).split())])
-        alone = sum(bool(cell.strip()) for cell in row.cells) == 1
-        if _meanings(row) == meanings or (alone and not _issns(row.cells)):
+            cells[meaning] += filter(None, [" ".join(tidy(normalize("NFKC", cell), meaning).split())])
+        if _is_no_journal(row, meanings):
             found.warnings.append(
                 words(N_("Row %(row)s is not a journal, and was passed over."), row=row.number)
             )
@@ -99,7 +99,10 @@ def read_rank_list(
         except ResearchError as error:
             where = words(N_("Row %(row)s:"), row=row.number)
             found.rejected.append(f"{where} {error.worded(words)}")
+            unread += found.rejected[-1:] if cells["rank"] or cells["impact"] else []
     if _complete(lines):
+        if unread:  # leaving it out would move every journal of its discipline
+            raise ResearchError(N_("%(fault)s The other ranks depend on it: correct it."), fault=unread[0])
         found.warnings.append(
             words(N_("The list has no totals, so it was taken to hold every journal of its disciplines."))
         )
@@ -118,6 +121,13 @@ def _meanings(row: Row) -> list[str]:
     while found and not row.cells[len(found) - 1].strip():
         found.pop()
     return found
+
+
+def _is_no_journal(row: Row, meanings: list[str]) -> bool:
+    """The header again, a remark or a sum."""
+    texts = [cell for cell in row.cells if cell.strip()]
+    remark = len(texts) == 1 or match_key(texts[0]) in ("total", "totals", "sum", "ukupno")
+    return _meanings(row) == meanings or (remark and not _issns(row.cells))
 
 
 def _table(stream: BinaryIO, options: ReadOptions) -> tuple[list[str], Iterator[Row]]:
@@ -188,6 +198,8 @@ def _line(number: int, cells: dict[str, list[str]], book: RuleBook, year: int | 
             )
     elif re.fullmatch(r"<? ?\d*[.,]?\d+", cell("impact"), re.ASCII):
         line.impact = 0 if "<" in cell("impact") else float(cell("impact").replace(",", "."))
+    elif cell("impact"):
+        raise ResearchError(N_("“%(text)s” is not an impact factor such as 2.5."), text=cell("impact")[:60])
     else:
         raise ResearchError(N_("It has no rank, class or impact factor."))
     return line
@@ -198,7 +210,7 @@ def _complete(lines: list[_Line]) -> bool:
     groups: defaultdict[tuple[int, str], list[_Line]] = defaultdict(list)
     for line in lines:
         if not line.code:
-            groups[line.year, line.discipline].append(line)
+            groups[line.year, match_key(line.discipline)].append(line)
     open_groups = [group for group in groups.values() if not all(line.total for line in group)]
     for group in open_groups:
         stated = {line.total for line in group if line.total}

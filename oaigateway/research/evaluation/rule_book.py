@@ -189,9 +189,7 @@ def _check_figures(book: RuleBook) -> None:
         if one.top is not None and (one.of != "journal" or not _within(one.top, 100)):
             raise ValueError(f"`top` of {one.code} must be 0 to 100 per cent, and only journals have one")
     if scaling := book.scaling:
-        if not all(
-            _within(one, MAX_POINTS) for one in (scaling.step, scaling.limit, *scaling.limits.values())
-        ):
+        if not _within(scaling.step, MAX_POINTS) or min([scaling.limit, *scaling.limits.values()]) < 0:
             raise ValueError("the step and the limits of [scaling] must be zero or more")
         if unknown := scaling.limits.keys() - set(RESEARCH_KINDS):
             raise ValueError(f"[scaling] names {min(unknown)}; the kinds are {', '.join(RESEARCH_KINDS)}")

@@ -5,10 +5,10 @@ from flask.typing import ResponseReturnValue
 
 from crosswalks.model import Record
 from crosswalks.terms import WORKS
-from oaigateway.reports.description import reference, reference_parts
 from oaigateway.research import graph
 from oaigateway.research.entry.forms import FORMS, form_for
 from oaigateway.research.entry.similar import Directory
+from oaigateway.research.references import reference, reference_parts
 from oaigateway.research.wording import ResearchError, Words
 from oaigateway.store.stored import Stored
 from oaigateway.web.frame import current_gateway, signed_in

@@ -61,12 +61,12 @@ def _posted(form: Form, old: Stored | None) -> ResponseReturnValue:
     return _save(draft, old) if action == "save" else _page(draft, old, focus=focus)
 
 
-def _prepare(draft: Draft, old: Stored | None, only: str | None = None) -> Builder:
+def _prepare(draft: Draft, old: Stored | None, only: str | None = None, asked: str = "") -> Builder:
     store = current_gateway().store
     with store.read() as connection:
         draft.look_up(connection)
         before = Draft.of(connection, draft.form, old) if old else None
-    candidates.find_candidates(directory(), store, draft, only)
+    candidates.find_candidates(directory(), store, draft, only, asked)
     if only in (None, f"{draft.form.heading}-0", "doi-0"):
         candidates.find_duplicates(directory(), draft, old)
     return Builder(draft, old, before, signed_in().is_staff)
@@ -115,7 +115,7 @@ def _page(
     for field in draft.form.fields:
         if not draft.rows[field.name] and (field.required or not field.repeats):
             draft.rows[field.name].append({})
-    record = _prepare(draft, old, only).record()
+    record = _prepare(draft, old, only, focus).record()
     if not problem:
         draft.errors.clear()
     open_person = any(field.target == "person" and not row.get("key") for field, _id, row in draft.links())

@@ -24,6 +24,7 @@ function swap(page, id) {
 }
 
 async function preview(row) {
+  if (form.ariaBusy) return void (timer = setTimeout(preview, PAUSE, row));
   const page = await pageAfter(`preview:${row}`).catch(() => null);
   if (!page) return;
   swap(page, "reference");
@@ -33,7 +34,7 @@ async function preview(row) {
 
 form.addEventListener("input", ({ target }) => {
   const row = target.closest("[data-row-id]")?.dataset.rowId;
-  if (!row || form.ariaBusy) return;
+  if (!row) return;
   clearTimeout(timer);
   timer = setTimeout(preview, PAUSE, row);
 });
