@@ -51,7 +51,7 @@ def replace(connection: Connection, old: Sequence[Existing], new: Sequence[New],
         return
     combinations = {entry.set_specs for entry in old} | {entry[4] for entry in new}
     ids = feeds.ensure_sets(connection, {spec for specs in combinations for spec in _with_ancestors(specs)})
-    set_ids = {specs: [ids[spec] for spec in _with_ancestors(specs)] for specs in combinations}
+    set_ids = {specs: [0, *(ids[spec] for spec in _with_ancestors(specs))] for specs in combinations}
 
     fetch_in(connection, "DELETE FROM entries WHERE position IN (?)", [entry.position for entry in old])
     left = [(set_id, entry.position) for entry in old for set_id in set_ids[entry.set_specs]]
@@ -70,7 +70,7 @@ def replace(connection: Connection, old: Sequence[Existing], new: Sequence[New],
     growth.subtract((entry.feed_id, entry.set_specs) for entry in old)
     sizes: Counter[tuple[int, int]] = Counter()
     for (feed_id, specs), count in growth.items():
-        for set_id in (0, *set_ids[specs]):
+        for set_id in set_ids[specs]:
             sizes[set_id, feed_id] += count
     run_many(
         connection,
@@ -80,11 +80,10 @@ def replace(connection: Connection, old: Sequence[Existing], new: Sequence[New],
     )
 
 
-def _range(feed_id: int, set_id: int, first: int, last: int) -> tuple[str, list[int]]:
+def _members(feed_id: int, set_id: int, first: int, last: int, limit: int) -> tuple[str, list[int]]:
+    sql = "SELECT position FROM members WHERE set_id = ? AND position BETWEEN ? AND ? ORDER BY position"
     bounds = [feed_id << SEQUENCE_BITS | first, feed_id << SEQUENCE_BITS | last]
-    if set_id:
-        return "members WHERE set_id = ? AND position BETWEEN ? AND ?", [set_id, *bounds]
-    return "entries WHERE position BETWEEN ? AND ?", bounds
+    return f"{sql} LIMIT {limit:d}", [set_id, *bounds]
 
 
 def page(
@@ -93,11 +92,12 @@ def page(
     """Entries between two sequence numbers. Without `bodies`, the body only tells live from deleted."""
     body = "body" if bodies else f"CASE digest WHEN {TOMBSTONE} THEN body ELSE substr(public_id, 1, 1) END"
     columns = f"position, commit_id, public_id, set_specs, {body}"
-    where, parameters = _range(feed_id, set_id, first, last)
-    where += f" ORDER BY position LIMIT {limit:d}"
+    members, parameters = _members(feed_id, set_id, first, last, limit)
     if set_id:
-        where = f"entries WHERE position IN (SELECT position FROM {where}) ORDER BY position"
-    return fetch(connection, f"SELECT {columns} FROM {where}", parameters)
+        where = f"position IN ({members}) ORDER BY position"
+    else:
+        where, parameters = f"position BETWEEN ? AND ? ORDER BY position LIMIT {limit:d}", parameters[1:]
+    return fetch(connection, f"SELECT {columns} FROM entries WHERE {where}", parameters)
 
 
 def list_size(connection: Connection, feed_id: int, set_id: int) -> int:
@@ -108,9 +108,8 @@ def list_size(connection: Connection, feed_id: int, set_id: int) -> int:
 
 
 def count(connection: Connection, feed_id: int, set_id: int, first: int, last: int, at_most: int) -> int:
-    where, parameters = _range(feed_id, set_id, first, last)
-    sql = f"SELECT count(*) FROM (SELECT 1 FROM {where} ORDER BY position LIMIT {at_most:d}) AS found"
-    return int(fetch(connection, sql, parameters)[0][0])
+    members, parameters = _members(feed_id, set_id, first, last, at_most)
+    return int(fetch(connection, f"SELECT count(*) FROM ({members}) AS found", parameters)[0][0])
 
 
 def of_item(connection: Connection, public_id: str) -> dict[int, Row]:

@@ -141,7 +141,8 @@ sets = Table(
     Index("sets_spec", "spec", unique=True),
 )
 
-# Each entry under each of its sets and their ancestors.
+# Each entry under each of its sets and their ancestors, and under 0, where a feed is counted
+# without reading its bodies.
 members = Table(
     "members",
     metadata,
