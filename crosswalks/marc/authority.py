@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import cast
 
+from msgspec import structs
+
 from crosswalks import identifiers
 from crosswalks.data_files import rows
 from crosswalks.languages import language_tag
@@ -10,8 +12,8 @@ from crosswalks.marc import cris_uns, isbd, links
 from crosswalks.marc.fields import Field, MarcRecord, data_field
 from crosswalks.marc.marc21_fixed import NO_DATE_ENTERED, language_code
 from crosswalks.marc.marc21_names import heading, meeting_details, meeting_subfields, name_for, read_name
-from crosswalks.marc.marc21_read import language_of, number_values, relation_term
-from crosswalks.marc.marc21_values import in_language
+from crosswalks.marc.marc21_read import language_of, number_values, relation_term, translation_of
+from crosswalks.marc.marc21_values import language_marks
 from crosswalks.marc.marc21_write import NO_TITLE, relation_label
 from crosswalks.model import Name, Record, Value
 from crosswalks.names import inverted, name_of
@@ -61,7 +63,7 @@ def _name_field(value: Value, kind: Kind, block: str) -> Field:
     if block == "4":
         field.subfields.insert(0, ("i", relation_label(value)))
     more = (("x", value.qualifier if block == "4" else None), ("y", links.period(value)))
-    field.subfields += [(code, text) for code, text in more if text] + in_language(value.lang)
+    field.subfields += [(code, text) for code, text in more if text] + language_marks(value)
     return field
 
 
@@ -109,11 +111,11 @@ def _fields(record: Record, context: Context) -> Iterator[Field]:
             yield Field("377", "  ", [("a", language_code(text) or text)])
         elif term in _SIMPLE:
             tag, code = _SIMPLE[term]
-            yield data_field(tag, "  ", [(code, text), ("2", value.qualifier), *in_language(value.lang)])
+            yield data_field(tag, "  ", [(code, text), ("2", value.qualifier), *language_marks(value)])
         else:
             # What authority records have no field for stays readable, under its own label.
             note = [("i", relation_label(value)), ("a", text), ("2", value.qualifier)]
-            yield data_field("680", "  ", [*note, *in_language(value.lang)])
+            yield data_field("680", "  ", [*note, *language_marks(value)])
 
 
 def data_fields(record: Record, context: Context) -> list[Field]:
@@ -149,9 +151,9 @@ class Reader:
         return []
 
     def values(self, field: Field) -> list[Value]:
-        return (
-            [value for value in self._values(field) if value.text or value.link] if field.indicators else []
-        )
+        found = [one for one in self._values(field) if one.text or one.link] if field.indicators else []
+        made = translation_of(field) if found else None
+        return [structs.replace(one, translation=made) for one in found] if made else found
 
     def _values(self, field: Field) -> list[Value]:
         tag, lang = field.tag, language_of(field) or self._lang

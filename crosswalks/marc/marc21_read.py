@@ -63,6 +63,10 @@ _ABOUT_THE_WORK = re.compile("contents|cover|description|biographical|sample|inh
 _ENUMERATION = re.compile(r"([^:<]+)(?::([^<]+))?(?:<(.+))?")
 
 
+def translation_of(field: Field) -> str | None:
+    return next((code for code, mark in TRANSLATION_MARKS.items() if mark in field.all("7")), None)
+
+
 def language_of(field: Field) -> str | None:
     for code, text in field.subfields:
         if code == "7" and text.startswith(LANGUAGE_MARK):
@@ -281,7 +285,7 @@ class Reader:
 
     def summaries(self, field: Field) -> list[Value]:
         term: Term = "abstract" if field.indicators[0] == "3" else "description"
-        made = next((code for code, mark in TRANSLATION_MARKS.items() if mark in field.all("7")), None)
+        made = translation_of(field)
         return [Value(term, " ".join(map(isbd.plain, field.all("ab"))), language_of(field), translation=made)]
 
     def versions(self, field: Field) -> list[Value]:

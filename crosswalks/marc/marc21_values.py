@@ -64,6 +64,12 @@ def in_language(lang: str | None) -> Subfields:
     return [("7", LANGUAGE_MARK + code)] if code else []
 
 
+def language_marks(value: Value) -> Subfields:
+    """The language of a text, and who translated it if it is a translation."""
+    made = [("7", TRANSLATION_MARKS[value.translation])] if value.translation in TRANSLATION_MARKS else []
+    return [*in_language(value.lang), *made]
+
+
 def _simple(value: Value) -> Field:
     tag, indicators, code = _SIMPLE[value.term]
     if tag == "246" and value.qualifier == PARALLEL:
@@ -78,8 +84,7 @@ def _each_simple(values: Sequence[Value]) -> list[Field]:
 
 def _summary(value: Value) -> Field:
     indicators = "3 " if value.term == "abstract" else "  "
-    made = [("7", TRANSLATION_MARKS[value.translation])] if value.translation in TRANSLATION_MARKS else []
-    return Field("520", indicators, [("a", value.text), *in_language(value.lang), *made])
+    return Field("520", indicators, [("a", value.text), *language_marks(value)])
 
 
 def _resolvable(values: Sequence[Value]) -> list[Field]:

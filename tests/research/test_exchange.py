@@ -23,6 +23,7 @@ CERIF = "oai_cerif_openaire"
 
 def enter_one_of_each(librarian):
     form = Filling(librarian, NEW + "unit").set(name="Vacuum Laboratory", acronym="VL")
+    form.press("add:name_translated").set({"name_translated-0-lang": "de"}, name_translated="Vakuumlabor")
     form.choose("part_of", "Physics", controls={"part_of-0-start": "2015-01-01"}).save()
     form = Filling(librarian, NEW + "person").set(name="Gammović, Vesna", name_variant="Гамовић, Весна")
     dates = {"affiliation-0-start": "2016-02-01", "affiliation-0-end": "2020-12-31"}
@@ -39,7 +40,7 @@ def enter_one_of_each(librarian):
     )
     form.choose("participant_unit", "Vacuum").save()
     form = Filling(librarian, NEW + "journal").set(title="Coating Letters", issn="2049-3630")
-    form.choose("editor", "Beta", controls={"editor-0-start": "2022-01-01"}).save()
+    form.choose("editor", "Beta", controls={"editor-0-start": "2022"}).save()
 
     def result(name, title, **texts):
         return (
@@ -80,7 +81,7 @@ def statements(gateway):
             for value, target in zip(values, graph.targets(connection, stored, values), strict=True):
                 other = target and (target.kind, graph.label_of(target.record))
                 found.add((own, value.term, value.qualifier, value.start, value.end, other))
-            for value in record.all("title", "abstract", "name_variant", "classification"):
+            for value in record.all("title", "name", "abstract", "name_variant", "classification"):
                 found.add((own, value.term, value.text, value.lang, value.translation))
     return found
 

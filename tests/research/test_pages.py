@@ -121,6 +121,13 @@ def test_a_researcher_sees_their_own_points_only(site, ana, librarian, commissio
     assert ana.page("/admin/evaluation").get_element_by_id("total").text == "0"
 
 
+def test_the_page_points_out_a_work_that_only_bears_the_name(site, ana, commission):
+    put(site, article("named", authors=["Ана Алфа"]), article("other", authors=["Alfa, Ana Maria"]))
+    text = main_text(ana.get("/admin/evaluation"))
+    assert "Work named" in text.partition("Not counted")[2]
+    assert "Work other" not in text
+
+
 def test_a_wrong_upload_is_explained(librarian, commission):
     data = {"file": (BytesIO(b"PK\x03\x04\x00\x00\xff"), "ranks.xlsx"), "year": "2024"}
     assert "must be CSV" in main_text(librarian.post(f"{commission}/ranks", data=data, follow_redirects=True))

@@ -5,10 +5,12 @@ from io import BytesIO
 from flask import abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
+from oaigateway import search
 from oaigateway.files.selection import from_keys
 from oaigateway.reports import EXTENSIONS, MEDIA_TYPES
+from oaigateway.research import graph
 from oaigateway.research.entry.forms import FORMS
-from oaigateway.research.entry.similar import SHOWN
+from oaigateway.research.entry.similar import SHOWN, words_in
 from oaigateway.research.evaluation import commissions, scope
 from oaigateway.research.evaluation.documents import write_evaluation
 from oaigateway.research.evaluation.evaluating import Asked, Evaluation, evaluate
@@ -20,6 +22,7 @@ from oaigateway.store.stored import Stored
 from oaigateway.web.frame import Access, allow, current_gateway, signed_in
 from oaigateway.web.security import REPORT_POLICY
 
+MAX_NAMES, MAX_UNLINKED = 20, 500
 DOWNLOADS = {"docx": "Word", "xlsx": "Excel", "html": "HTML"}
 
 
@@ -32,12 +35,23 @@ def _whose() -> Stored | None:
     return found if found is None or found.kind in ("person", "org_unit") else abort(404)
 
 
+def _bearing_the_name(whose: Stored) -> list[str]:
+    """Works that may be a person's although they have no link, so that the page can point them out."""
+    keys = []
+    for value in whose.record.all("name", "name_variant")[:MAX_NAMES] if whose.kind == "person" else ():
+        if name := " ".join(f'"{word.text[:50]}"' for word in words_in(graph.text_of(value))[:10]):
+            hits = search.search(current_gateway(), search.Query(name, "author", size=MAX_UNLINKED)).hits
+            keys += [one.key for one in directory().unmerged(hits)]
+    return keys
+
+
 def _evaluate(whose: Stored, commission: Commission) -> Evaluation:
     gateway, years = current_gateway(), commissions.read_years(request.args.get("years", ""))
     with gateway.store.read() as connection:
         within = scope.of_record(connection, whose)
     asked = Asked(commission, within, years, verified_only=bool(request.args.get("verified")))
-    return evaluate(gateway, from_keys(gateway, within.works), asked, words())
+    keys = dict.fromkeys((*within.works, *_bearing_the_name(whose)))
+    return evaluate(gateway, from_keys(gateway, keys), asked, words())
 
 
 def _download(found: Evaluation, format: str) -> ResponseReturnValue:
