@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import msgspec
 
 from crosswalks.errors import FileError, UsageError
-from crosswalks.saved_text import read_saved_text
+from crosswalks.saved_text import TYPE_WORDS, read_saved_text
 from crosswalks.terms import TERMS, Term
 
 S = TypeVar("S", bound=msgspec.Struct)
@@ -28,14 +28,6 @@ FAMILIES: dict[Term, tuple[Term, ...]] = {
     "rights": ("access", "license"),
 }
 _ALIASES = {"author": "creator", "licence": "license", "year": "issued", "citation": "source"}
-_TYPE_WORDS = {
-    "str": "text in quotes",
-    "int": "a whole number",
-    "float": "a number",
-    "bool": "true or false",
-    "array": "a list in [ ]",
-    "object": "a table in { }",
-}
 
 
 class OptionError(ValueError):
@@ -124,7 +116,7 @@ def converted(data: Mapping[str, Any], shape: type[S]) -> S:
         if message.startswith("Invalid enum"):
             choices = ", ".join(re.findall(r"'([^']+)'", str(fields[key].type)))
             raise OptionError(f"{key} cannot be {data[key]!r}. Choose from: {choices}", key) from None
-        message = re.sub(r"\w+(?=[^`]*`(?:,|$))", lambda word: _TYPE_WORDS.get(word[0], word[0]), message)
+        message = re.sub(r"\w+(?=[^`]*`(?:,|$))", lambda word: TYPE_WORDS.get(word[0], word[0]), message)
         message = message.replace(" | null", "").replace(" |", " or").replace("`", "")
         raise OptionError(f"{key}: {message.lower()}".strip(": "), key) from None
 

@@ -7,6 +7,16 @@ from crosswalks.errors import FileError
 
 MAX_BYTES = 64 << 20
 
+# What to call the types of a TOML file's values in a message.
+TYPE_WORDS = {
+    "str": "text in quotes",
+    "int": "a whole number",
+    "float": "a number",
+    "bool": "true or false",
+    "array": "a list in [ ]",
+    "object": "a table in { }",
+}
+
 
 def read_saved_text(path: Path) -> str:
     """UTF-8 or UTF-16 with any line ends. A legacy code page is refused, since a guess could be wrong."""

@@ -12,6 +12,13 @@ import msgspec
 from oaigateway.settings import Settings, settings_from
 
 
+def spare_cores() -> int:
+    """None on Windows, which cannot hand a socket to a child."""
+    if os.name != "posix":
+        return 0
+    return (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1) - 1
+
+
 def start(
     module: str, settings: Settings, *arguments: str, keep: tuple[int, ...] = ()
 ) -> subprocess.Popen[bytes]:

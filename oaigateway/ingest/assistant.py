@@ -44,13 +44,7 @@ _decode_tasks = msgpack.Decoder(list[Task]).decode
 _decode_results = msgpack.Decoder(list[Result]).decode
 
 
-def _spare_cores() -> int:
-    if os.name != "posix":
-        return 0
-    return (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1) - 1
-
-
-_places = threading.Semaphore(min(_spare_cores(), 4))
+_places = threading.Semaphore(min(children.spare_cores(), 4))
 
 
 def _send(channel: socket.socket, data: bytes) -> None:

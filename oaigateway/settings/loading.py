@@ -11,19 +11,11 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
-from crosswalks.saved_text import read_saved_text
+from crosswalks.saved_text import TYPE_WORDS, read_saved_text
 from oaigateway.errors import FileError, SettingsError
 from oaigateway.settings.root import Settings
 
 DEFAULT_FILE = "oaigateway.toml"
-_TYPE_WORDS = {
-    "str": "text in quotes",
-    "int": "a whole number",
-    "float": "a number",
-    "bool": "true or false",
-    "array": "a list in [ ]",
-    "object": "a table",
-}
 
 
 def load_settings(file: str | Path | None = None) -> Settings:
@@ -89,7 +81,7 @@ def _section(section: type, data: Mapping[str, Any], place: str, **own: str) -> 
 def _plain(message: str) -> str:
     message, _, path = message.partition(" - at `$.")
     message = re.sub(
-        r"`(\w+)(?: \| null)?`", lambda match: _TYPE_WORDS.get(match[1], f"'{match[1]}'"), message
+        r"`(\w+)(?: \| null)?`", lambda match: TYPE_WORDS.get(match[1], f"'{match[1]}'"), message
     )
     message = message.replace("Object missing required field", "this key is missing:")
     message = message.replace("Invalid enum value", "cannot be").replace("Expected", "must be")

@@ -51,7 +51,7 @@ class Sharing:
 
     def expect(self, records: int) -> None:
         """Start the second process, if so many records are worth it."""
-        if records < WORTH_FROM or self._child or not _has_second_core():
+        if records < WORTH_FROM or self._child or not children.spare_cores():
             return
         with suppress(OSError):
             near, far = socket.socketpair()
@@ -122,11 +122,6 @@ class Sharing:
                 return result
         self.close()
         return work(self.gateway, task)
-
-
-def _has_second_core() -> bool:
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    return os.name == "posix" and cores > 1
 
 
 def _identity(gateway: Gateway) -> bytes:
