@@ -75,9 +75,7 @@ class _Steps:
             if step & woken:
                 run(work)
                 if work.asked:
-                    for new, _, _ in work.asked.values():
-                        woken = screen.woken(new, woken)
-                    work.commit()
+                    woken = screen.woken(work.commit(), woken)
                 elif work.left_out:
                     break
 

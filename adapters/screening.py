@@ -35,13 +35,13 @@ class Screen:
                 by_any_value, by_link, signs = by_term[value.term]
                 if value.ids or value.link:
                     steps |= by_link
-                    continue
+                elif signs:
+                    # One search for each is quicker than one for all, which could not skip to a first letter.
+                    for some, has_sign in signs:
+                        if has_sign(value.text):
+                            steps |= some
                 if by_any_value:
                     steps |= by_any_value
-                # One search for each is quicker than one for all, which could not skip to a first letter.
-                for some, has_sign in signs:
-                    if has_sign(value.text):
-                        steps |= some
         return steps
 
 

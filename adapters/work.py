@@ -80,14 +80,17 @@ class Work:
         """Add a value after the last one of its term."""
         self.asked[-1 - len(self.asked)] = ((value,), rule, reason)
 
-    def commit(self) -> None:
+    def commit(self) -> list[Value]:
+        """Returns the new values."""
         if self.values is self._record.values:
             self.values = self.values.copy()
         values, why, asked = self.values, self._why, self.asked
         self.asked = {}
+        made: list[Value] = []
         # From the end, so that the positions still to come hold. The additions follow in their order.
         for at in sorted(asked, reverse=True):
             new, rule, reason = asked[at]
+            made += new
             if at < 0:
                 same = [n for n, one in enumerate(values) if one.term == new[0].term]
                 at, slot = same[-1] + 1 if same else len(values), -1 - len(why)
@@ -99,6 +102,7 @@ class Work:
                 else:
                     self._splice(slice(at, at + 1), new, slot)
             why[slot] = _joined(why[slot], rule, reason) if slot in why else (rule, reason)
+        return made
 
     def _splice(self, place: slice, new: Sequence[Value], slot: int) -> None:
         if self._slots is None:

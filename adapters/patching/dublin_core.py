@@ -45,7 +45,7 @@ class DublinCorePayload(FlatPayload):
         root, values, places, term_of = self.root, [], self._places, _TERMS.get
         stray = (root.text or "").strip(XML_SPACE)
         # The plain case is spelled out, because a page spends its time here.
-        for place, child in enumerate(root):
+        for place, child in enumerate(root[:]):
             if (tail := child.tail) and tail.strip(XML_SPACE):
                 stray = tail
             term, lang = term_of(child.tag), None

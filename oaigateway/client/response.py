@@ -138,7 +138,7 @@ def _text(element: _Element | None) -> str:
 def read_header(header: _Element) -> Header:
     identifier = datestamp = ""
     sets: dict[str, None] = {}
-    for child in header:
+    for child in header[:]:
         name = _NAMES.get(child.tag) or local_name(child)
         if name == "identifier":
             identifier = identifier or _text(child)

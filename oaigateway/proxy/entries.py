@@ -60,7 +60,7 @@ def read_entries(response: Response, adapter: Adapter) -> list[Entry]:
 
 def _entry(record: _Element) -> Entry:
     entry, metadata = Entry(_NO_HEADER), None
-    for child in record:
+    for child in record[:]:
         name = _NAMES.get(child.tag) or local_name(child)
         if name == "header":
             entry.header = read_header(child)
