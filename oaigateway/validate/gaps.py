@@ -74,7 +74,7 @@ def _in_sample(session: Session) -> None:
         header = _numbered_between(session, before, after, _step(numbers)) if by_number else None
         if header and by_date and not before.datestamp <= header.datestamp <= after.datestamp:
             continue
-        if header is None and not by_number and headers[0].datestamp < headers[-1].datestamp:
+        if header is None and not by_number and after.datestamp < headers[-1].datestamp:
             header = _dated_between(session, before, after)
         lost += [header] if header else []
     for header in lost if len(lost) >= MIN_BREAKS else ():
@@ -89,11 +89,8 @@ def _numbered_between(session: Session, before: Header, after: Header, step: int
 
 def _dated_between(session: Session, before: Header, after: Header) -> Header | None:
     """A selection around the break has its own breaks elsewhere."""
-    if (
-        not session.granularity
-        == datestamps.granularity_of(before.datestamp)
-        == datestamps.granularity_of(after.datestamp)
-    ):
+    granularities = {datestamps.granularity_of(one.datestamp) for one in (before, after)}
+    if not session.granularity or granularities != {session.granularity}:
         return None
     arguments = {**session.main.arguments, "from": before.datestamp, "until": after.datestamp}
     window = walk(session, Listing("ListIdentifiers", arguments), Limit(1), check="dates.complete")

@@ -80,7 +80,7 @@ def _emails(session: Session, evidence: Evidence) -> None:
     for email in emails:
         legal = len(email) < 500 and _EMAIL.fullmatch(email)
         if ledger.expect(legal, "identify.admin-email", f"{quoted(email)} is not an address.", evidence):
-            message = f"{quoted(email)} is legal, but not to the OAI's validator."
+            message = f"{quoted(email)} is a legal address, but the OAI's own validator refuses it."
             ledger.prefer(_REGISTRY_EMAIL.fullmatch(email), "registry.admin-email", message, evidence)
 
 
