@@ -16,7 +16,7 @@ CERIF = "oai_cerif_openaire"
 def shared_merge(monkeypatch):
     """Merges in small batches, once the second process is ready; returns how many tasks it answered."""
     monkeypatch.setattr(sharing, "WORTH_FROM", 0)
-    monkeypatch.setattr(sharing, "_has_second_core", lambda: True)
+    monkeypatch.setattr(sharing.children, "spare_cores", lambda: 1)
     for module in (reading, writing):
         monkeypatch.setattr(module, "BATCH_SIZE", 2)
 
