@@ -135,7 +135,7 @@ class Ledger:
     def expect(self, find: Callable[[], Found]) -> None:
         """From the fetching thread: `store` will soon be given these."""
         intake = self._intakes.get(self.noting)
-        if intake and intake.is_assisted:
+        if intake and intake.is_assisted():
             intake.expect(find())
 
     def _commit(self, found: Found, advance: Callable[[], None] | None, flawless: bool) -> None:

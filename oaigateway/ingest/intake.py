@@ -100,7 +100,7 @@ class Intake:
         try:
             for page in pages:
                 held.append(page)
-                if assisted := self.is_assisted:
+                if assisted := self.is_assisted():
                     self.expect(items(page))
                 while len(held) > assisted:
                     yield held.pop(0)
@@ -109,9 +109,10 @@ class Intake:
             raise
         yield from held
 
-    @property
     def is_assisted(self) -> bool:
-        """Whether `expect` would be of use now."""
+        """Whether `expect` would be of use now. In a long run, asking starts the assistant."""
+        if self._assistant is None and self._busy and self._drafted >= ASSISTANT_AFTER:
+            self._assistant = Assistant.hire(self._gateway, self.source, self.rules)
         return self._busy and self._assistant is not None and self._assistant.is_ready()
 
     def expect(self, found: Sequence[Item | Rejected]) -> None:
@@ -200,8 +201,6 @@ class Intake:
         tasks, drafts = self._changed(items), {}
         self._busy = 4 * len(tasks) > len(items)
         self._drafted += len(tasks)
-        if self._assistant is None and self._busy and self._drafted >= ASSISTANT_AFTER:
-            self._assistant = Assistant.hire(self._gateway, self.source, self.rules)
         for task in tasks:
             draft = (self._assistant and self._assistant.take(*task)) or self._drafter.draft(*task)
             if isinstance(draft, Rejected):

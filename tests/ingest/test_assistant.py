@@ -42,7 +42,7 @@ def test_the_store_is_the_same_with_an_assistant_and_without(make_gateway, clock
     monkeypatch.setattr(intake, "ASSISTANT_AFTER", 1)
     second = Intake(helped, "a", profile="generic")
     second.add([item("first")])
-    wait_for(lambda: second.is_assisted)
+    wait_for(second.is_assisted)
     draft = second._drafter.draft
     monkeypatch.setattr(second._drafter, "draft", lambda *task: drafted_here.append(1) or draft(*task))
 

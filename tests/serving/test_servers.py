@@ -40,9 +40,8 @@ def test_real_pages_are_imported_served_valid_and_harvested_whole(cli, corpus, a
         with Scythe(f"{url}/oai") as scythe:
             assert [one.header.identifier for one in scythe.list_records(metadata_prefix="oai_dc")] == works
         assert "placeholder" in process.output()
-    originals = {
-        found for file in pages for found in re.findall(rb"<header[^>]*>\s*<identifier>\s*(.*?)\s*<", file.read_bytes())
-    }
+    identifier = re.compile(rb"<header[^>]*>\s*<identifier>\s*(.*?)\s*<")
+    originals = {found for file in pages for found in identifier.findall(file.read_bytes())}
     assert len(set(works)) == len(works) == len(originals) > 500
     for page in (page for prefix in PREFIXES for page in served[prefix]):
         assert_valid(page.data)
