@@ -30,6 +30,11 @@ def pytest_runtest_makereport(item, call):
     return report
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Files make poor names, and some hold the time, so that parallel workers would name them apart."""
+    return argname if isinstance(val, bytes) or (isinstance(val, str) and len(val) > 100) else None
+
+
 @pytest.fixture(autouse=True)
 def _own_folder(tmp_path, monkeypatch):
     """No test sees the developer's settings, store or HTTP proxy, and none fetches a schema."""
