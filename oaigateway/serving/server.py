@@ -114,7 +114,7 @@ def _gunicorn(application: WSGIApplication, listener: socket.socket, workers: in
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
-        "worker_class": "gthread",
+        "worker_class": "oaigateway.serving.gunicorn_worker.LingeringWorker",
         "threads": threads,
         "worker_connections": threads + 1000,
         "keepalive": 30,
