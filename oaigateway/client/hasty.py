@@ -19,6 +19,7 @@ class HastyResponse(Response):
         self._slices = slices
         self._data = data
         self._charset = charset
+        self._items: dict[tuple[str | None, str], list[Item | Rejected]] = {}
 
     def checked(self) -> Response:
         return parse_response(self._data, charset=self._charset)
@@ -32,6 +33,11 @@ class HastyResponse(Response):
     def items(
         self, base_url: str | None = None, foreign: Foreign | None = None, file: str = ""
     ) -> list[Item | Rejected]:
+        if (base_url, file) not in self._items:
+            self._items[base_url, file] = self._make_items(base_url, file)
+        return self._items[base_url, file]
+
+    def _make_items(self, base_url: str | None, file: str) -> list[Item | Rejected]:
         found: list[Item | Rejected] = []
         base_url, date = base_url or self.base_url, self.response_date
         for number, (identifier, datestamp, sets, deleted, namespace, payload) in enumerate(self._slices, 1):

@@ -25,7 +25,7 @@ from msgspec import msgpack
 from adapters.notes import Note
 from crosswalks.model import Item
 from oaigateway import children
-from oaigateway.ingest.drafts import Draft, Drafter, stored_item
+from oaigateway.ingest.drafts import CHUNK, Draft, Drafter, Task, stored_item
 from oaigateway.ingest.render import Rendered
 from oaigateway.rules import SourceRules, take_notes
 from oaigateway.store.stored import State, unpack
@@ -33,12 +33,9 @@ from oaigateway.store.stored import State, unpack
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway
 
-# An item, its key and its digest.
-Task = tuple[Item, str, int]
 # Its state, its packed content, its XML and the rules' notes; None if it is the caller's to do.
 Result = tuple[State, bytes, list[Rendered] | None, list[Note]] | None
 
-CHUNK = 50
 MAX_OUTSTANDING = 2500  # items
 _decode_tasks = msgpack.Decoder(list[Task]).decode
 _decode_results = msgpack.Decoder(list[Result]).decode
@@ -103,7 +100,7 @@ class Assistant:
         self._coming: set[tuple[str, int]] = set()
         self._done: dict[tuple[str, int], Result] = {}
         # The part of the work that it is given. It shrinks when we have to wait for it.
-        self._share = 1.0
+        self._share = 0.8
         self._waited = 0.0
 
     def is_ready(self) -> bool:
@@ -117,7 +114,8 @@ class Assistant:
         return self.dismiss.alive and len(self._coming) < MAX_OUTSTANDING
 
     def ask(self, tasks: Sequence[Task]) -> None:
-        self._share = max(0.5, self._share - 0.02) if self._waited > 0.002 else min(1, self._share + 0.01)
+        step = -min(2 * self._waited, 0.05) if self._waited else len(tasks) / 50_000
+        self._share = min(1, max(0.5, self._share + step))
         self._waited = 0
         # The first ones are left to the caller, who needs them first.
         tasks = [
@@ -133,6 +131,9 @@ class Assistant:
             self.dismiss()
         except (TypeError, ValueError):  # an item that cannot be sent, such as one with a lone surrogate
             return
+
+    def has(self, key: str, digest: int) -> bool:
+        return (key, digest) in self._coming or (key, digest) in self._done
 
     def take(self, item: Item, key: str, digest: int) -> Draft | None:
         began = time.perf_counter()
@@ -179,18 +180,24 @@ def _main(descriptor: str, source: str, profile: str) -> None:
                 step()
         os._exit(0)
 
-    def result(task: Task) -> Result:
-        draft = drafter.draft(*task)
-        notes = take_notes(gateway, source).rows() if rules.fingerprint else []
-        if not isinstance(draft, Draft) or draft.packed is None:
-            return None
-        return draft.stored.state, draft.packed, draft.rendered, [one for one, n in notes for _ in range(n)]
+    def results(tasks: list[Task]) -> list[Result]:
+        corrected, notes = [], []
+        for task in tasks:
+            corrected.append(drafter.correct(*task))
+            rows = take_notes(gateway, source).rows() if rules.fingerprint else []
+            notes.append([note for note, times in rows for _ in range(times)])
+        return [
+            (one.stored.state, one.packed, one.rendered, noted)
+            if isinstance(one, Draft) and one.packed
+            else None
+            for one, noted in zip(drafter.finish([task[0] for task in tasks], corrected), notes, strict=True)
+        ]
 
     for step in (lambda: asked.put(_receive(channel)), lambda: _send(channel, answered.get())):
         threading.Thread(target=pump, args=(step,), daemon=True).start()
     answered.put(_identity(gateway, rules))
     while True:
-        answered.put(msgpack.encode([result(task) for task in _decode_tasks(asked.get())]))
+        answered.put(msgpack.encode(results(_decode_tasks(asked.get()))))
 
 
 if __name__ == "__main__":

@@ -17,8 +17,14 @@ from crosswalks.xml import legal, namespace_of, parse
 from oaigateway.ingest.linking import pointers
 from oaigateway.ingest.render import Rendered, Renderer
 from oaigateway.rules import SourceRules
+from oaigateway.store.sql import chunks
 from oaigateway.store.stored import Content, Stored, digest, pack
 from oaigateway.views import View
+
+# An item, its key and its digest.
+Task = tuple[Item, str, int]
+# Records that take each step together, which is a fifth faster than one by one.
+CHUNK = 50
 
 
 class Draft(NamedTuple):
@@ -30,14 +36,21 @@ class Draft(NamedTuple):
 
 def item_digest(item: Item, rules: SourceRules) -> int:
     original = item.original or (item.record.original if item.record else None)
-    data = original.data if original else msgpack.encode(item.record)
-    how = (
-        READERS_VERSION,
-        rules.fingerprint,
-        sorted(item.sets),
-        original and (original.format, original.encoding),
+    how = repr(
+        (
+            READERS_VERSION,
+            rules.fingerprint,
+            sorted(item.sets),
+            original and (original.format, original.encoding),
+        )
     )
-    return digest(repr(how).encode() + data)
+    if original is None:
+        return digest(how.encode() + msgpack.encode(item.record))
+    # An item is asked for its digest several times on its way in.
+    known: tuple[str, bytes, int] | None = original.cache.get("digest")
+    if known is None or known[0] != how or known[1] is not original.data:
+        known = original.cache["digest"] = (how, original.data, digest(how.encode() + original.data))
+    return known[2]
 
 
 def stored_item(source: str, item: Item, key: str, item_digest: int, content: Content) -> Stored:
@@ -59,19 +72,43 @@ class Drafter:
         self._renderer = Renderer(views)
 
     def draft(self, item: Item, key: str, item_digest: int) -> Draft | Rejected:
-        try:
-            return self._draft(item, key, item_digest)
-        except RecordError as error:
-            return rejection(item, str(error))
-        except Exception as error:  # a fault in a reader or an added rule costs this record alone
-            return rejection(item, f"It cannot be read: {error!r}")
+        return self.finish([item], [self.correct(item, key, item_digest)])[0]
 
-    def _draft(self, item: Item, key: str, item_digest: int) -> Draft:
+    def draft_all(self, tasks: Sequence[Task]) -> list[Draft | Rejected]:
+        drafts: list[Draft | Rejected] = []
+        for some in chunks(tasks, CHUNK):
+            drafts += self.finish([task[0] for task in some], [self.correct(*task) for task in some])
+        return drafts
+
+    def correct(self, item: Item, key: str, item_digest: int) -> Stored | Rejected:
+        """The first step: reading, and the source's rules."""
+        try:
+            return self._correct(item, key, item_digest)
+        except Exception as error:  # a fault in a reader or an added rule costs this record alone
+            return _refusal(item, "read", error)
+
+    def finish(self, items: Sequence[Item], corrected: Sequence[Stored | Rejected]) -> list[Draft | Rejected]:
+        """The second step: XML and packing."""
+        try:
+            kept = [one for one in corrected if isinstance(one, Stored) and one.state != "deleted"]
+            plain = [one for one in kept if not pointers(one.content.record.values)]
+            rendered = dict(zip(map(id, plain), self._renderer.render_all(plain), strict=True))
+            packed = {id(one): pack(one.content) for one in kept}
+        except Exception as error:
+            if len(items) == 1:
+                return [_refusal(items[0], "written", error)]
+            return [self.finish([item], [one])[0] for item, one in zip(items, corrected, strict=True)]
+        return [
+            one if isinstance(one, Rejected) else Draft(one, packed.get(id(one)), rendered.get(id(one)))
+            for one in corrected
+        ]
+
+    def _correct(self, item: Item, key: str, item_digest: int) -> Stored:
         content = Content(_read(item), item.sets, item.provenance, self._profile, legal(item.file))
         stored = stored_item(self._source, item, key, item_digest, content)
         if item.deleted:
             stored.state = "deleted"
-            return Draft(stored, None, None)
+            return stored
         read = content.record
         check_describable(read)
         is_shell = read.original and read.original.foreign and len(read.values) == 1
@@ -81,8 +118,13 @@ class Drafter:
         elif corrected is not read:
             content.record = corrected
             content.uncorrected = None if read.original else read
-        rendered = None if pointers(content.record.values) else self._renderer.render(stored)
-        return Draft(stored, pack(content), rendered)
+        return stored
+
+
+def _refusal(item: Item, step: str, error: Exception) -> Rejected:
+    return rejection(
+        item, str(error) if isinstance(error, RecordError) else f"It cannot be {step}: {error!r}"
+    )
 
 
 def _read(item: Item) -> Record:

@@ -10,9 +10,9 @@ from msgspec import structs
 
 from crosswalks.model import Item, Rejected
 from oaigateway.errors import UsageError
-from oaigateway.ingest.assistant import Assistant, Task
+from oaigateway.ingest.assistant import Assistant
 from oaigateway.ingest.batch import Batch, Change
-from oaigateway.ingest.drafts import Draft, Drafter, item_digest, rejection
+from oaigateway.ingest.drafts import Draft, Drafter, Task, item_digest, rejection
 from oaigateway.ingest.render import UnwritableError
 from oaigateway.sets import names_of
 from oaigateway.store import feeds, records, rejects, sightings
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 BATCH_SIZE = 500
-ASSISTANT_AFTER = 1500  # records; a shorter run would be over before a second process had started
+ASSISTANT_AFTER = 1000  # records; a shorter run would be over before a second process had started
 MAX_SOURCE_NAME = 100
 
 
@@ -201,8 +201,12 @@ class Intake:
         tasks, drafts = self._changed(items), {}
         self._busy = 4 * len(tasks) > len(items)
         self._drafted += len(tasks)
+        assistant = self._assistant
+        # Our own part first, while the assistant is still at work on its part.
+        own = [task for task in tasks if not (assistant and assistant.has(*task[1:]))]
+        done = dict(zip((task[1] for task in own), self._drafter.draft_all(own), strict=True))
         for task in tasks:
-            draft = (self._assistant and self._assistant.take(*task)) or self._drafter.draft(*task)
+            draft = done.get(task[1]) or (assistant and assistant.take(*task)) or self._drafter.draft(*task)
             if isinstance(draft, Rejected):
                 rejected.append(draft)
             else:

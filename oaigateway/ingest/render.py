@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec import structs
 
 from crosswalks.errors import RecordError
-from crosswalks.model import Foreign, Provenance, Value
+from crosswalks.model import Foreign, Record, Value
 from crosswalks.registry import Context, Linked
 from crosswalks.terms import PLURALS
 from oaigateway.ingest import linking
@@ -15,6 +15,7 @@ from oaigateway.views import Selection, View
 
 # View name, metadata prefix or foreign format, digest, public id, set specs, body.
 Rendered = tuple[str, str | Foreign, int, bytes, bytes, bytes]
+_Order = tuple[Record, Context, bytes, bytes, list[Rendered]]
 
 
 class UnwritableError(RecordError):
@@ -32,48 +33,49 @@ class Renderer:
         self._selected: dict[tuple[str, str], Selection | None] = {}
 
     def render(self, stored: Stored) -> list[Rendered]:
-        if not stored.live:
-            return []
         try:
-            return self._render(stored)
+            return self.render_all([stored])[0]
         except RecordError as error:
             raise UnwritableError(stored.key, str(error)) from error
         except Exception as error:  # a fault in a writer or an added rule costs this record alone
             raise UnwritableError(stored.key, f"It cannot be written: {error!r}") from error
 
-    def _render(self, stored: Stored) -> list[Rendered]:
-        rendered: list[Rendered] = []
-        provenance: Provenance | None = stored.content.provenance
-        tail = about(provenance) if provenance else b""
+    def render_all(self, some: Sequence[Stored]) -> list[list[Rendered]]:
+        """A format at a time, which keeps the processor's caches warm. After an error, use `render`."""
+        rendered: list[list[Rendered]] = [[] for _ in some]
+        tails = [
+            about(one.content.provenance) if one.live and one.content.provenance else b"" for one in some
+        ]
         for view in self._views:
-            selection = view.select(stored)
-            if selection is None:
-                continue
-            record = selection.record
-            context = self._context(view, stored, f"{PLURALS[record.kind]}/{stored.key}")
-            public_id = context.id.encode()
-            specs = " ".join(selection.set_specs).encode()
-            original = record.original
-            payloads: list[tuple[str | Foreign, bytes]] = []
-            if original and original.foreign:
-                if view.passes_foreign:
-                    payloads.append((original.foreign, original.data))
-                elif not record.first("title"):
-                    continue
-                record = structs.replace(record, original=None)
-            payloads += [
-                (found.name, found.write(record, context))
-                for found in view.formats
-                if found.write and record.kind in found.kinds
+            orders = [
+                order
+                for one, tail, into in zip(some, tails, rendered, strict=True)
+                if one.live and (order := self._order(view, one, tail, into))
             ]
-            for prefix, payload in payloads:
-                if provenance and not isinstance(prefix, str):
-                    body = b"<metadata>%b</metadata>%b" % (payload, about(provenance, altered=False))
-                else:
-                    body = b"<metadata>%b</metadata>%b" % (payload, tail)
-                # Provenance is not in the digest: harvesting the same record again is no change.
-                rendered.append((view.name, prefix, digest(payload) or 1, public_id, specs, body))
+            for found in view.formats:
+                for record, context, specs, tail, into in orders:
+                    if found.write and record.kind in found.kinds:
+                        payload = found.write(record, context)
+                        into.append(_entry(view, found.name, context, specs, payload, tail))
         return rendered
+
+    def _order(self, view: View, stored: Stored, tail: bytes, into: list[Rendered]) -> _Order | None:
+        """What the view's formats are to write. A payload that we cannot read is added here as it came."""
+        selection = view.select(stored)
+        if selection is None:
+            return None
+        record = selection.record
+        context = self._context(view, stored, f"{PLURALS[record.kind]}/{stored.key}")
+        specs = " ".join(selection.set_specs).encode()
+        if (original := record.original) and original.foreign:
+            if view.passes_foreign:
+                provenance = stored.content.provenance
+                unaltered = about(provenance, altered=False) if provenance else b""
+                into.append(_entry(view, original.foreign, context, specs, original.data, unaltered))
+            elif not record.first("title"):
+                return None
+            record = structs.replace(record, original=None)
+        return record, context, specs, tail, into
 
     def _context(self, view: View, stored: Stored, public_id: str) -> Context:
         if not self._targets:
@@ -97,3 +99,11 @@ class Renderer:
             return Linked(f"{PLURALS[selection.record.kind]}/{target.key}", selection.record)
 
         return Context(public_id, resolve, view.orcid_attribute)
+
+
+def _entry(
+    view: View, prefix: str | Foreign, context: Context, specs: bytes, payload: bytes, tail: bytes
+) -> Rendered:
+    body = b"<metadata>%b</metadata>%b" % (payload, tail)
+    # Provenance is not in the digest: harvesting the same record again is no change.
+    return view.name, prefix, digest(payload) or 1, context.id.encode(), specs, body

@@ -1,9 +1,9 @@
 """Served records: written when they change, read as one range of an index."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -64,7 +64,7 @@ def replace(connection: Connection, old: Sequence[Existing], new: Sequence[New],
         for number, entry in enumerate(sorted(new, key=lambda entry: entry[0]), commit_id)
     ]
     insert_rows(connection, tables.entries, rows)
-    insert_rows(connection, tables.members, [(set_id, row[0]) for row in rows for set_id in set_ids[row[5]]])
+    _add_members(connection, rows, set_ids)
 
     growth = Counter((entry[0], entry[4]) for entry in new)
     growth.subtract((entry.feed_id, entry.set_specs) for entry in old)
@@ -78,6 +78,20 @@ def replace(connection: Connection, old: Sequence[Existing], new: Sequence[New],
         " ON CONFLICT (set_id, feed_id) DO UPDATE SET size = list_sizes.size + excluded.size",
         [(*place, count) for place, count in sizes.items() if count],
     )
+
+
+def _add_members(connection: Connection, rows: Sequence[Any], set_ids: dict[bytes, list[int]]) -> None:
+    """A statement for each set, since a record has a dozen of these small rows."""
+    positions: defaultdict[int, list[int]] = defaultdict(list)
+    for row in rows:
+        for set_id in set_ids[row[5]]:
+            positions[set_id].append(row[0])
+    if connection.dialect.name == "sqlite":
+        sql = "INSERT INTO members (set_id, position) SELECT ?, value FROM json_each(?)"
+        run_many(connection, sql, [(set_id, str(some)) for set_id, some in positions.items()])
+    else:
+        pairs = [(set_id, position) for set_id, some in positions.items() for position in some]
+        insert_rows(connection, tables.members, pairs)
 
 
 def _members(feed_id: int, set_id: int, first: int, last: int, limit: int) -> tuple[str, list[int]]:

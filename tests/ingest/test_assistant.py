@@ -43,8 +43,8 @@ def test_the_store_is_the_same_with_an_assistant_and_without(make_gateway, clock
     second = Intake(helped, "a", profile="generic")
     second.add([item("first")])
     wait_for(second.is_assisted)
-    draft = second._drafter.draft
-    monkeypatch.setattr(second._drafter, "draft", lambda *task: drafted_here.append(1) or draft(*task))
+    correct = second._drafter.correct
+    monkeypatch.setattr(second._drafter, "correct", lambda *task: drafted_here.append(1) or correct(*task))
 
     def dying():
         for number, one in enumerate(items()):
@@ -55,5 +55,5 @@ def test_the_store_is_the_same_with_an_assistant_and_without(make_gateway, clock
     second.add_all(dying())
     second.close()
     assert outcome(helped, second) == outcome(alone, first)
-    assert (len(drafted_here) > 60) == killed
+    assert 0 < len(drafted_here) < 150
     assert children[0].poll() is not None
