@@ -15,6 +15,7 @@ from benchmarks import records
 from benchmarks.common import Figure
 from oaigateway.client.http import Options
 from oaigateway.client.response import Response, parse_response
+from oaigateway.collector import collect_less_often
 from oaigateway.proxy.core import LiveProxy
 from oaigateway.proxy.upstream import Upstream
 from oaigateway.rules import command_line_adapter
@@ -100,6 +101,7 @@ def _lxml(data: bytes) -> bytes:
 
 
 def run(scale: float) -> Iterator[Figure]:
+    collect_less_often()  # as `proxy` and `serve` do
     count = max(10, int(PAGES * scale))
     for name, profile, payload in (
         ("no rules", None, records.dublin_core),

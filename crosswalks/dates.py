@@ -89,6 +89,8 @@ def utc_datestamp(text: str) -> str | None:
         if len(text) <= 10:
             return date.fromisoformat(text).isoformat()
         moment = datetime.fromisoformat(text)
+        if len(text) == 20 and text[4::3] == "--T::Z":  # as nearly every repository writes it
+            return text
         return (moment.astimezone(UTC) if moment.tzinfo else moment).isoformat()[:19] + "Z"
     except (ValueError, OverflowError):
         return None

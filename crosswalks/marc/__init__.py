@@ -9,11 +9,8 @@ from crosswalks.marc.formats import (
     MARCXML,
     PMB,
     UNIMARC,
-    in_own_flavour,
 )
-from crosswalks.marc.payloads import patch_element, patch_payload
-from crosswalks.model import Record
-from crosswalks.registry import Context
+from crosswalks.marc.payloads import patch_element
 
 __all__ = [
     "BISIS",
@@ -24,13 +21,5 @@ __all__ = [
     "MARCXML",
     "PMB",
     "UNIMARC",
-    "display_lines",
     "patch_element",
-    "patch_payload",
 ]
-
-
-def display_lines(record: Record, context: Context | None = None) -> list[str]:
-    """The record as cataloguers see it: `245 10 $a Title`."""
-    marc = in_own_flavour(record, context or Context())
-    return [f"LDR    {marc.leader}", *map(str, marc.fields)]

@@ -9,7 +9,7 @@ from crosswalks.marc.formats import in_own_flavour
 from crosswalks.marc.strict import strict
 from crosswalks.model import Original, Record
 from crosswalks.registry import Context
-from crosswalks.xml import legal, local_name, namespace_of, parse
+from crosswalks.xml import legal, local_name, namespace_of
 
 _FIELDS = ("controlfield", "datafield")
 
@@ -54,9 +54,3 @@ def _append(root: etree._Element, field: Field, prefix: str) -> None:
     element = etree.SubElement(root, prefix + "datafield", attributes)
     for code, text in field.subfields:
         etree.SubElement(element, prefix + "subfield", code=code).text = legal(text)
-
-
-def patch_payload(payload: bytes, corrected: Record) -> bytes:
-    element = parse(payload)
-    patch_element(element, corrected)
-    return etree.tostring(element, encoding="utf-8")

@@ -1,7 +1,6 @@
 """The `oaigateway` command: finds subcommands, and turns errors into a message and an exit status."""
 
 import difflib
-import gc
 import io
 import os
 import sys
@@ -13,6 +12,7 @@ import click
 from crosswalks.errors import Error, UsageError
 from oaigateway.cli import commands
 from oaigateway.cli.common import FAILED, WRONG_USAGE, say
+from oaigateway.collector import collect_less_often
 
 
 class _Commands(click.Group):
@@ -56,8 +56,7 @@ def main(config: str | None) -> None:
     """
     from oaigateway.logs import log_to_terminal
 
-    # Records make many objects and few cycles; collecting as often as usual costs a tenth of an import.
-    gc.set_threshold(20_000, 20, 20)
+    collect_less_often()
     log_to_terminal()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":

@@ -5,7 +5,6 @@ It only ever saves time: what it has not drafted, for whatever reason, the calle
 
 from __future__ import annotations
 
-import gc
 import os
 import select
 import socket
@@ -25,6 +24,7 @@ from msgspec import msgpack
 from adapters.notes import Note
 from crosswalks.model import Item
 from oaigateway import children
+from oaigateway.collector import collect_less_often
 from oaigateway.ingest.drafts import CHUNK, Draft, Drafter, Task, stored_item
 from oaigateway.ingest.render import Rendered
 from oaigateway.rules import SourceRules, take_notes
@@ -165,7 +165,7 @@ class Assistant:
 def _main(descriptor: str, source: str, profile: str) -> None:
     from oaigateway.gateway import Gateway
 
-    gc.set_threshold(50_000)
+    collect_less_often()
     sys.setswitchinterval(0.0005)  # the parent waits while the threads below wait for the interpreter
     channel = socket.socket(fileno=int(descriptor))
     gateway = Gateway(children.parents_settings())

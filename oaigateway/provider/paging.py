@@ -4,6 +4,7 @@ A changed record moves to the end of its feed, and a walk has no upper bound but
 that is edited during a walk comes again at its end, and one that was not yet sent is never skipped.
 """
 
+from operator import itemgetter
 from typing import NamedTuple
 
 from oaigateway.store import Connection, commits, entries, feeds, properties
@@ -12,6 +13,7 @@ from oaigateway.store.entries import LAST_NUMBER, Row
 # A selection by date is counted up to here; a larger one has no completeListSize.
 MAX_COUNT = 20_000
 MAX_PAGE_BYTES = 16 * 1024 * 1024
+_body = itemgetter(4)
 
 
 class Walk(NamedTuple):
@@ -72,7 +74,7 @@ def _bounds(connection: Connection, walk: Walk, now: int) -> tuple[int, int] | N
 
 
 def _within_limit(rows: list[Row]) -> list[Row]:
-    while len(rows) > 1 and sum([len(row[4]) for row in rows]) > MAX_PAGE_BYTES:
+    while len(rows) > 1 and sum(map(len, map(_body, rows))) > MAX_PAGE_BYTES:
         rows = rows[: len(rows) // 2]
     return rows
 

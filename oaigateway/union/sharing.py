@@ -5,7 +5,6 @@ It only ever saves time: whatever it has not answered, for any reason, is worked
 
 from __future__ import annotations
 
-import gc
 import os
 import socket
 import subprocess
@@ -23,6 +22,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 from msgspec import MsgspecError, msgpack
 
 from oaigateway import children
+from oaigateway.collector import collect_less_often
 
 if TYPE_CHECKING:
     from oaigateway.gateway import Gateway
@@ -139,7 +139,7 @@ def _decoders(work: Callable[..., object]) -> list[Callable[[bytes], Any]]:
 def _main(descriptor: str) -> None:
     from oaigateway.gateway import Gateway
 
-    gc.set_threshold(50_000)
+    collect_less_often()
     channel = Connection(int(descriptor))
     gateway = Gateway(children.parents_settings())
     # An answer waits in a thread until the parent has time for it.

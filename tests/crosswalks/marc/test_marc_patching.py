@@ -1,9 +1,10 @@
 import random
 
 import pytest
+from lxml import etree
 from msgspec import structs
 
-from crosswalks.marc import patch_payload
+from crosswalks.marc import patch_element
 from crosswalks.model import Copy, Identifier, Name, Original, Value
 from crosswalks.registry import Context, get_format, read_original
 from tests.support import marc
@@ -23,6 +24,12 @@ LINES = [
     "952 ## $o II-5 $p 0002 $g 14.00",
     "999 ## $a local",
 ]
+
+
+def patch_payload(payload, corrected):
+    element = etree.fromstring(payload)
+    patch_element(element, corrected)
+    return etree.tostring(element, encoding="utf-8")
 
 
 def changed(record, term, *new):
