@@ -8,10 +8,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
+from statistics import median
 
 from benchmarks.common import OAIGATEWAY, Figure, Run, free_port, measure, scratch, server
 
 RECORDS = 50_000
+ROUNDS = 3
 PARTNERS = 20
 LATENCY = 0.1
 _SICKLE = """
@@ -46,16 +48,18 @@ def run(scale: float) -> Iterator[Figure]:
     with _partners(count, 0, [port]):
         for size in (100, 500):
             url = f"http://127.0.0.1:{port}/{count}/{size}"
-            peer = count / _sickle([url], count).seconds
-            with scratch() as folder:
-                first = _ours(folder, [url], "added", count)
-                again = _ours(folder, [url, "--full"], "unchanged", count)
-            peaks[size] = first.peak_bytes
+            peers, firsts, repeats = [], [], []
+            for _ in range(ROUNDS):
+                peers.append(_sickle([url], count))
+                with scratch() as folder:
+                    firsts.append(_ours(folder, [url], "added", count))
+                    repeats.append(_ours(folder, [url, "--full"], "unchanged", count))
+            peaks[size] = firsts[0].peak_bytes
             for name, ours, target in (
-                ("Harvest and store", first, 0.7),
-                ("Repeat with no changes", again, 1),
+                ("Harvest and store", firsts, 0.7),
+                ("Repeat with no changes", repeats, 1),
             ):
-                rate = count / ours.seconds
+                rate, peer = (count / median(one.seconds for one in runs) for runs in (ours, peers))
                 yield Figure(f"{name}, {size} a page", rate, peer, "records/s", target, peer_name="Sickle")
         with scratch() as folder:
             large = _ours(folder, [f"http://127.0.0.1:{port}/{10 * count}/100"], "added", 10 * count)

@@ -14,7 +14,7 @@ from oaigateway import search
 from oaigateway.gateway import Gateway
 from oaigateway.settings import settings_from
 
-ROUNDS = 3
+ROUNDS = 5
 TARGETS = {100: 5, 500: 10}
 GZIP_TARGET = 3
 
