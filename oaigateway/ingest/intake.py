@@ -60,8 +60,8 @@ def check_source_name(name: str) -> None:
 class Intake:
     """Stores the items of one source.
 
-    `sweep` names a pass in which every id met is noted, for `delete_unseen`. `keep_newer` ignores an item
-    whose datestamp is older than the stored one's. `revive` brings back records that a person deleted here.
+    `sweep` names a pass in which every id met is noted, for `delete_unseen`.
+    `revive` brings back records that a person deleted here.
     """
 
     def __init__(
@@ -71,7 +71,6 @@ class Intake:
         *,
         profile: str | None = None,
         sweep: str | None = None,
-        keep_newer: bool = False,
         revive: bool = False,
         on_reject: Callable[[Rejected], None] | None = None,
     ) -> None:
@@ -83,7 +82,6 @@ class Intake:
         self._drafter = Drafter(source, self.rules.profile, self.rules, gateway.all_views)
         self._fingerprint = gateway.source_fingerprint(source)
         self._sweep = sweep
-        self._keep_newer = keep_newer
         self._revive = revive
         self._on_reject = on_reject
         self._assistant: Assistant | None = None
@@ -178,9 +176,6 @@ class Intake:
             sightings.clear(connection, self._sweep)
         return self.tally.deleted - before
 
-    def _older(self, item: Item, datestamp: str) -> bool:
-        return self._keep_newer and _before(item, datestamp)
-
     def _changed(self, items: dict[str, Item]) -> list[Task]:
         with self._gateway.store.read() as connection:
             known = records.summaries(connection, items)
@@ -192,7 +187,7 @@ class Intake:
                     same = item.deleted
                 else:
                     same = old.state == "deleted" if item.deleted else old.digest == digest
-                if same or self._older(item, old.source_datestamp):
+                if same:
                     continue
             tasks.append((item, key, digest))
         return tasks

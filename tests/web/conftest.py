@@ -23,10 +23,9 @@ COMPILED = Compiled()
 
 
 @pytest.fixture(autouse=True)
-def _quick_and_offline(monkeypatch):
+def _quick(monkeypatch):
     monkeypatch.setattr("flask.Flask.jinja_options", {"bytecode_cache": COMPILED})
     monkeypatch.setattr("oaigateway.accounts.passwords.METHOD", "pbkdf2:sha256:1")
-    monkeypatch.setenv("OAIGATEWAY_SCHEMAS", "off")
 
 
 @pytest.fixture
