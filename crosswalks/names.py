@@ -110,6 +110,11 @@ def name_of(value: Value) -> Name:
     return value.name or parse_name(value.text)
 
 
+def text_of(value: Value) -> str:
+    """The text as written, or else the structured name that stands in for it."""
+    return value.text or (inverted(value.name) if value.name else "")
+
+
 def inverted(name: Name) -> str:
     """`Family, Given, Suffix`."""
     return ", ".join(filter(None, (name.family, name.given, name.suffix)))

@@ -1,15 +1,11 @@
 """What can go wrong with accounts."""
 
 from oaigateway.errors import Error, UsageError
+from oaigateway.messages import TranslatableError
 
 
-class AccountError(UsageError):
-    """Keeps its message and values apart, so that a page can translate it."""
-
-    def __init__(self, message: str, **values: object) -> None:
-        super().__init__(message % values)
-        self.message = message
-        self.values = values
+class AccountError(TranslatableError, UsageError):
+    """An account cannot be made or changed as asked."""
 
 
 class TooManyAttemptsError(Error):

@@ -1,15 +1,11 @@
 """What the desk refuses. No message names a reader, so none can reach a log that way."""
 
-from oaigateway.errors import Error, UsageError
+from oaigateway.errors import UsageError
+from oaigateway.messages import TranslatableError
 
 
-class LendingError(Error):
-    """Keeps its message and values apart, so that a page can translate it."""
-
-    def __init__(self, message: str, **values: object) -> None:
-        super().__init__(message % values)
-        self.message = message
-        self.values = values
+class LendingError(TranslatableError):
+    """The desk cannot do as asked."""
 
 
 class EntryError(LendingError, UsageError):

@@ -2,7 +2,7 @@
 
 from crosswalks.citation import full_title
 from crosswalks.model import Link, Record, Value
-from crosswalks.names import inverted
+from crosswalks.names import text_of
 from oaigateway.ingest import linking
 from oaigateway.store import Connection, links, records
 from oaigateway.store.stored import UNION, Stored
@@ -40,10 +40,6 @@ def referrers(connection: Connection, stored: Stored) -> list[Stored]:
 def link_to(target: Stored, from_source: str) -> Link:
     """Within one source the link names none, so that it survives an import under another name."""
     return Link(target.kind, target.local_id, None if target.source == from_source else target.source)
-
-
-def text_of(value: Value) -> str:
-    return value.text or (inverted(value.name) if value.name else "")
 
 
 def label_of(record: Record) -> str:

@@ -9,7 +9,7 @@ from crosswalks.citation import full_title, host_citation
 from crosswalks.dates import year_of
 from crosswalks.languages import language_tag
 from crosswalks.model import Record, Value
-from crosswalks.names import inverted
+from crosswalks.names import text_of
 from crosswalks.terms import AGENTS, WORKS, Term
 from crosswalks.vocabularies import ACCESS_RIGHTS, VERSIONS, access_of, type_of
 from oaigateway.store.stored import Stored
@@ -47,10 +47,6 @@ class Shown(NamedTuple):
 
 def record_url(stored: Stored) -> str:
     return url_for("catalogue.person" if stored.kind == "person" else "catalogue.record", key=stored.key)
-
-
-def text_of(value: Value) -> str:
-    return value.text or (inverted(value.name) if value.name else "")
 
 
 def title_of(record: Record) -> str:

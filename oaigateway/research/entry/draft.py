@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from crosswalks.name_lists import split_names
+from crosswalks.names import text_of
 from crosswalks.text import clean
 from oaigateway.messages import N_
 from oaigateway.research import graph
@@ -40,7 +41,7 @@ def rows_of(connection: Connection, one: Field, stored: Stored) -> list[Row]:
     values = one.owned(stored.record)
     texts = [
         _tidy(
-            f"{value.text} {value.qualifier or ''}" if one.term == "amount" else graph.text_of(value),
+            f"{value.text} {value.qualifier or ''}" if one.term == "amount" else text_of(value),
             lines=_has_lines(one),
         )
         for value in values

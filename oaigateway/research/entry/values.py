@@ -10,7 +10,7 @@ from msgspec import structs
 from crosswalks.dates import year_of
 from crosswalks.languages import language_tag
 from crosswalks.model import Record, Value
-from crosswalks.names import inverted, parse_name
+from crosswalks.names import inverted, parse_name, text_of
 from crosswalks.text import match_key
 from oaigateway.messages import N_
 from oaigateway.research import graph
@@ -197,7 +197,7 @@ def _plain_values(field: Field, text: str, owned: list[Value]) -> list[Value]:
     values = []
     lines = [line.strip() for line in text.split("\n")] if field.widget == "lines" else [text]
     for line in filter(None, dict.fromkeys(lines)):
-        if same := next((value for value in owned if graph.text_of(value) == line), None):
+        if same := next((value for value in owned if text_of(value) == line), None):
             values.append(same)
         elif field.term == "amount":
             amount, currency = checked(field, line).split()

@@ -4,6 +4,7 @@ from flask import Blueprint, abort, current_app, flash, redirect, request, url_f
 from flask.typing import ResponseReturnValue
 
 from crosswalks.model import Record
+from crosswalks.names import text_of
 from crosswalks.terms import WORKS
 from oaigateway.research import graph
 from oaigateway.research.entry.forms import FORMS, form_for
@@ -67,7 +68,7 @@ def about(record: Record) -> str:
         "publisher", "place", "country", "start_date", "issued",
     )  # fmt: skip
     born = (value.name.dates for value in record.all("name") if value.name)
-    return " · ".join(filter(None, (*map(graph.text_of, facts), *born)))
+    return " · ".join(filter(None, (*map(text_of, facts), *born)))
 
 
 @pages.context_processor

@@ -5,10 +5,10 @@ from io import BytesIO
 from flask import abort, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
+from crosswalks.names import text_of
 from oaigateway import search
 from oaigateway.files.selection import from_keys
 from oaigateway.reports import EXTENSIONS, MEDIA_TYPES
-from oaigateway.research import graph
 from oaigateway.research.entry.forms import FORMS
 from oaigateway.research.entry.similar import SHOWN, words_in
 from oaigateway.research.evaluation import commissions, scope
@@ -39,7 +39,7 @@ def _bearing_the_name(whose: Stored) -> list[str]:
     """Works that may be a person's although they have no link, so that the page can point them out."""
     keys = []
     for value in whose.record.all("name", "name_variant")[:MAX_NAMES] if whose.kind == "person" else ():
-        if name := " ".join(f'"{word.text[:50]}"' for word in words_in(graph.text_of(value))[:10]):
+        if name := " ".join(f'"{word.text[:50]}"' for word in words_in(text_of(value))[:10]):
             hits = search.search(current_gateway(), search.Query(name, "author", size=MAX_UNLINKED)).hits
             keys += [one.key for one in directory().unmerged(hits)]
     return keys

@@ -9,6 +9,7 @@ from msgspec import structs
 
 from crosswalks.dates import year_of
 from crosswalks.model import Value
+from crosswalks.names import text_of
 from crosswalks.vocabularies import type_of
 from oaigateway import search as index
 from oaigateway.errors import UsageError
@@ -109,7 +110,7 @@ def _summary(stored: Stored) -> dict[str, Any]:
         "kind": record.kind,
         "type": concept.term if concept else None,
         "title": display.title_of(record) if record.first("title", "name") else None,
-        "creators": [display.text_of(value) for value in record.all("creator")],
+        "creators": [text_of(value) for value in record.all("creator")],
         "year": year_of(record.text("issued", "date", "start_date")),
         "url": url_for(".record", key=stored.key, _external=True),
         "page": request.host_url.rstrip("/") + display.record_url(stored),

@@ -15,13 +15,13 @@ from werkzeug.datastructures import MultiDict
 from crosswalks import identifiers
 from crosswalks.languages import language_tag
 from crosswalks.model import Copy, Identifier, Record, Value
+from crosswalks.names import text_of
 from crosswalks.terms import AGENTS, TERMS, WORKS, Kind, Term
 from crosswalks.text import clean, fold
 from crosswalks.vocabularies import kind_of_work
 from oaigateway.store.audit import Change
 from oaigateway.store.stored import digest
 from oaigateway.web import labels
-from oaigateway.web.display import text_of
 from oaigateway.web.language import N_, _
 
 # A text changed by less than this is the same thing spelled better, and keeps its link and details.
